@@ -1,0 +1,54 @@
+"""Solve and analyse water distribution networks. All values are SI.
+
+Each name is imported on first use, so that importing the package costs nothing.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from hydronet.errors import HydronetError, InputError, NoSolutionError, Notice, Problem
+from hydronet.version import __version__
+
+if TYPE_CHECKING:
+    from hydronet.inp.reader import read, validate
+    from hydronet.inp.wntr_model import from_wntr
+    from hydronet.network.builder import NetworkBuilder
+    from hydronet.network.model import Network
+    from hydronet.solvers.solution import Solution
+    from hydronet.solvers.solve import solve
+
+_HOMES = {
+    "inp.reader": ("read", "validate"),
+    "inp.wntr_model": ("from_wntr",),
+    "network.builder": ("NetworkBuilder",),
+    "network.model": ("Network",),
+    "solvers.solution": ("Solution",),
+    "solvers.solve": ("solve",),
+}
+
+__all__ = [
+    "HydronetError",
+    "InputError",
+    "Network",
+    "NetworkBuilder",
+    "NoSolutionError",
+    "Notice",
+    "Problem",
+    "Solution",
+    "__version__",
+    "from_wntr",
+    "read",
+    "solve",
+    "validate",
+]
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,48 @@
+"""The `hydronet` command."""
+
+from typing import Any
+
+import click
+
+from hydronet.cli import solve, validate
+from hydronet.cli.messages import BAD_INPUT, INTERRUPTED, NO_SOLUTION, report_error, report_problems
+from hydronet.errors import InputError, NoSolutionError
+from hydronet.version import __version__
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            report_problems(error.problems)
+            ctx.exit(BAD_INPUT)
+        except NoSolutionError as error:
+            report_error(str(error))
+            ctx.exit(NO_SOLUTION)
+        except MemoryError:
+            report_error("There is not enough memory. Ask for fewer scenarios, times or elements.")
+            ctx.exit(BAD_INPUT)
+        except KeyboardInterrupt:
+            report_error("Interrupted.")
+            ctx.exit(INTERRUPTED)
+
+
+@click.group(cls=_Commands, name="hydronet", context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="hydronet")
+def main() -> None:
+    """Solve and analyse water distribution networks from EPANET .inp files.
+
+    \b
+    Example:
+      hydronet solve town.inp
+
+    Exit codes: 0 done, 1 a limit was missed, 2 bad input, 3 no valid solution.
+    """
+
+
+for _module in (solve, validate):
+    main.add_command(_module.command)

@@ -1,0 +1,33 @@
+"""Exit codes, and what goes to standard error."""
+
+import os
+from collections.abc import Iterable, Sequence
+
+import click
+
+from hydronet.errors import Notice, Problem
+from hydronet.text import printable
+
+LIMIT_MISSED, BAD_INPUT, NO_SOLUTION, INTERRUPTED = 1, 2, 3, 130
+
+
+def tell(label: str, text: str, colour: str | None = None) -> None:
+    styled = label if os.environ.get("NO_COLOR") else click.style(label, fg=colour, bold=True)
+    lines = (printable(line.replace("\t", " ")) for line in text.split("\n"))
+    click.echo(f"{styled}: " + "\n".join(lines), err=True)
+
+
+def report_error(text: str) -> None:
+    tell("error", text, "red")
+
+
+def report_problems(problems: Sequence[Problem]) -> None:
+    for problem in problems:
+        report_error(str(problem))
+    if len(problems) > 1:
+        click.echo(f"{len(problems)} errors.", err=True)
+
+
+def report_warnings(notices: Iterable[Notice]) -> None:
+    for notice in notices:
+        tell("warning", notice.message, "yellow")

@@ -1,0 +1,107 @@
+"""Flags that mean the same in every command that has them."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from hydronet.network.clock import TIME_FORMS, parse_time
+from hydronet.solvers.methods import METHODS
+
+Decorator = Callable[[Any], Any]
+
+
+class Number(click.ParamType):
+    """A finite number within bounds. With `percent`, 15% and 0.15 are the same."""
+
+    def __init__(self, low: float = -math.inf, high: float = math.inf, percent: bool = False) -> None:
+        self.name = "share" if percent else "number"
+        self._low, self._high, self._percent = low, high, percent
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
+        text = str(value).strip()
+        scale = 100 if self._percent and text.endswith("%") else 1
+        try:
+            number = float(text[:-1] if scale == 100 else text) / scale
+        except ValueError:
+            self.fail(f"{value!r} is not a number" + ("; use a decimal point." if "," in text else "."), param, ctx)
+        if not (math.isfinite(number) and self._low <= number <= self._high):
+            hint = " Write 15% or 0.15." if self._percent else ""
+            self.fail(f"{value!r} is not a finite number from {self._low:g} to {self._high:g}.{hint}", param, ctx)
+        return number
+
+
+class Time(click.ParamType):
+    name = "time"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> int:
+        seconds = parse_time(str(value))
+        if seconds is None or seconds > 1e12:
+            self.fail(f"{value!r} is not a time. {TIME_FORMS}", param, ctx)
+        return round(seconds)
+
+
+class Names(click.ParamType):
+    name = "id,..."
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> list[str]:
+        return [name.strip(" ") for name in str(value).split(",") if name.strip(" ")]
+
+
+def together(*decorators: Decorator) -> Decorator:
+    def apply(function: Any) -> Any:
+        for decorator in reversed(decorators):
+            function = decorator(function)
+        return function
+
+    return apply
+
+
+def one_of(*choices: str) -> "click.Choice[str]":
+    return click.Choice(choices, case_sensitive=False)
+
+
+network_input = together(
+    click.argument("path", metavar="NET.inp", type=click.Path(allow_dash=True, readable=False)),
+    click.option("--encoding", metavar="NAME", help="Code page of input files that are not Unicode, such as cp1251."),
+    click.option("--no-cache", is_flag=True, help="Neither read nor write the cache of built networks."),
+)
+units = click.option(
+    "--units", type=one_of("file", "si"), default="file", help="Of results, flags and input tables. [default: file]"
+)
+demand = together(
+    click.option(
+        "--demand-model",
+        type=one_of("dda", "shirzad", "wagner", "pda"),
+        help="Fixed demands, or a pressure-driven law; pda means shirzad. [default: the file's]",
+    ),
+    click.option("--min-pressure", type=Number(), help="Pressure at which delivery starts."),
+    click.option("--required-pressure", type=Number(), help="Pressure at which a demand is met."),
+)
+tolerance = click.option(
+    "--tolerance", type=Number(1e-15, 0.5), default=1e-6, help="Bound on sum|dQ| / sum|Q|. [default: 1e-6]"
+)
+iteration = together(
+    tolerance,
+    click.option("--max-iterations", type=click.IntRange(1), help="[default: 200; more for the slow methods]"),
+    click.option("--stop", type=one_of("sum", "max"), default="sum", help="Test sum|dQ| / sum|Q|, or max|dQ / Q|."),
+    click.option(
+        "--initial", metavar="velocity|linearized|FLOW", default="velocity", help="Starting flows. [default: velocity]"
+    ),
+)
+method = click.option("--method", type=one_of(*METHODS), default="gga", metavar="NAME", help=f"{', '.join(METHODS)}. [default: gga]")
+selection = together(
+    click.option("--nodes", type=Names(), help="Report these nodes only."),
+    click.option("--links", type=Names(), help="Report these links only."),
+)
+
+
+def output(*tables: str, formats: tuple[str, ...] = ()) -> Decorator:
+    return together(
+        click.option("--format", type=one_of("table", "csv", "json", *formats), help="[default: table, or by --output's suffix]"),
+        click.option("--output", "-o", type=click.Path(dir_okay=False, allow_dash=True, readable=False), help="Write to this file."),
+        click.option("--table", type=one_of(*tables), metavar="NAME", help=f"The one table to write: {', '.join(tables)}."),
+        click.option("--all", "show_all", is_flag=True, help="Show every row of a long table."),
+        units,
+    )

@@ -1,0 +1,139 @@
+"""One run of a command: its network, its flags in SI, and the way out for its results."""
+
+import io
+import os
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from functools import cached_property
+from pathlib import Path
+from typing import Any, TextIO, cast
+
+import click
+import numpy as np
+
+from hydronet.arrays import Ints
+from hydronet.cli.messages import NO_SOLUTION, report_error, report_warnings
+from hydronet.cli.options import Number
+from hydronet.errors import InputError, Notice, Problem
+from hydronet.inp.reader import display_name, read_bytes, read_data
+from hydronet.network.model import Network
+from hydronet.network.units import Unit, Units
+from hydronet.output.files import atomic_file
+from hydronet.output.machine import SCHEMA, write_csv, write_json
+from hydronet.output.table import Page, quantity_units
+
+_FORMAT_OF_SUFFIX = {".csv": "csv", ".json": "json"}
+_INPUT_FLAGS = ("path", "observed", "scenarios", "bounds", "curves", "zones", "evaluate")
+_OUTPUT_FLAGS = ("output", "plot", "export_inp", "write_bounds")
+
+
+class Request:
+    def __init__(self, flags: dict[str, Any], format_of_suffix: dict[str, str] | None = None) -> None:
+        self.flags = flags
+        self.output = None if flags.get("output") == "-" else flags.get("output")
+        suffix = Path(self.output or "").suffix.lower()
+        self.format = flags.get("format") or (_FORMAT_OF_SUFFIX | (format_of_suffix or {})).get(suffix, "table")
+        self._check_destinations()
+
+    @cached_property
+    def data(self) -> bytes:
+        return read_bytes(self.flags["path"])
+
+    @cached_property
+    def network(self) -> Network:
+        network = read_data(self.data, display_name(self.flags["path"]), self.flags["encoding"], not self.flags["no_cache"])
+        report_warnings(network.warnings)
+        return network
+
+    @cached_property
+    def units(self) -> Units:
+        return self.network.units if self.flags["units"] == "file" else Units()
+
+    def in_si(self, flag: str, unit: Unit) -> Any:
+        return None if self.flags[flag] is None else self.flags[flag] * unit.size
+
+    def demand(self) -> dict[str, Any]:
+        pressures = {flag: self.in_si(flag, self.units.pressure) for flag in ("min_pressure", "required_pressure")}
+        return {"demand_model": self.flags["demand_model"], **pressures}
+
+    def iteration(self) -> dict[str, Any]:
+        initial = self.flags["initial"].lower().replace("linearised", "linearized")
+        if initial not in ("velocity", "linearized"):
+            try:
+                initial = Number().convert(initial, None, None) * self.units.flow.size
+            except click.BadParameter:
+                raise InputError(f"--initial {initial!r} is not velocity, linearized or a flow.") from None
+        return {flag: self.flags[flag] for flag in ("tolerance", "max_iterations", "stop")} | {"initial": initial}
+
+    def chosen(self, flag: str) -> Ints | None:
+        """The positions of the IDs in --nodes or --links."""
+        names = self.flags.get(flag)
+        if names is None:
+            return None
+        known = self.network.node_numbers if flag == "nodes" else self.network.link_numbers
+        names = [",".join(names)] if ",".join(names) in known else names  # an ID may hold a comma
+        if unknown := [name for name in names if name not in known]:
+            raise InputError(Problem(f"--{flag}: the network has no {flag[:-1]} {name!r}.") for name in unknown)
+        return np.unique(np.array([known[name] for name in names], int))
+
+    def default_table(self, first: str = "nodes") -> str:
+        only_links = self.flags.get("links") is not None and self.flags.get("nodes") is None
+        return "links" if only_links else first
+
+    def write(self, page: Page, table: str, later_warnings: Callable[[], Sequence[Notice]] = tuple) -> None:
+        """Write a page in the chosen format. `table` is the one for CSV where the user names none."""
+        name = self.flags.get("table")
+        if name and name not in page.tables:
+            raise InputError(f"This run has no table {name!r}. It has: {', '.join(page.tables)}.")
+        report_warnings(page.warnings)
+        with self.stream() as stream:
+            if self.format == "json":
+                labels = {quantity: unit.label for quantity, unit in quantity_units(self.units).items()}
+                frame = {"schema": SCHEMA, "units": labels}
+                warnings = {"warnings": lambda: [*self.network.warnings, *page.warnings, *later_warnings()]}
+                write_json(stream, frame | page.document | warnings)
+            elif self.format == "csv":
+                write_csv(stream, page.tables[name or table])
+            else:
+                from hydronet.output.terminal import write_blocks
+
+                write_blocks(stream, page.tables[name] if name else page.blocks, self.flags["show_all"] or bool(name))
+        report_warnings(later_warnings())
+
+    @contextmanager
+    def stream(self) -> Iterator[TextIO]:
+        try:
+            if self.output:
+                with atomic_file(self.output) as file:
+                    yield cast(TextIO, file)
+                return
+            if isinstance(sys.stdout, io.TextIOWrapper):
+                encoding = None if self.format == "table" else "utf-8"
+                sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
+            yield sys.stdout
+            sys.stdout.flush()
+        except OSError as error:
+            with suppress(OSError):  # or Python would complain once more as it exits
+                os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            if not isinstance(error, BrokenPipeError):
+                raise InputError(f"The results cannot be written: {error.strerror}.") from error
+
+    def _check_destinations(self) -> None:
+        """Before any long work, and before an input could be overwritten."""
+        taken = {os.path.realpath(self.flags[flag]) for flag in _INPUT_FLAGS if self.flags.get(flag) not in (None, "-")}
+        for path in (self.flags.get(flag) for flag in _OUTPUT_FLAGS):
+            if path in (None, "-") or (Path(path).exists() and not Path(path).is_file()):
+                continue
+            target = Path(os.path.realpath(path))
+            if str(target) in taken:
+                raise InputError(Problem("This run also reads or writes that file.", "Choose another name.", path))
+            if not target.parent.is_dir():
+                raise InputError(Problem("The folder does not exist.", "Create it, or choose another.", path))
+            taken.add(str(target))
+
+
+def stop_if_failed(failure: Notice | None) -> None:
+    if failure:
+        report_error(failure.message)
+        raise click.exceptions.Exit(NO_SOLUTION)

@@ -1,0 +1,77 @@
+"""What hydronet raises, and the warnings that travel with results."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+_LONGEST_QUOTE = 160
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A warning: a stable `code`, a sentence for people, and the IDs that it concerns."""
+
+    code: str
+    message: str
+    ids: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One fault in the input: its cause, a remedy, and its place where it has one."""
+
+    cause: str
+    remedy: str = ""
+    file: str | None = None
+    line: int | None = None
+    text: str | None = None
+
+    def __str__(self) -> str:
+        place = ":".join(str(part) for part in (self.file, self.line) if part is not None)
+        lines = [f"{place}: {self.cause}" if place else self.cause]
+        if self.text:
+            lines.append(f"    | {shorten(self.text, _LONGEST_QUOTE)}")
+        if self.remedy:
+            lines.append(f"    {self.remedy}")
+        return "\n".join(lines)
+
+
+class HydronetError(Exception):
+    """The root of every error that hydronet raises on purpose."""
+
+
+class InputError(HydronetError, ValueError):
+    """Bad input. `problems` lists every fault that was found."""
+
+    def __init__(self, problems: str | Problem | Iterable[Problem]) -> None:
+        if isinstance(problems, str):
+            problems = Problem(problems)
+        self.problems = (problems,) if isinstance(problems, Problem) else tuple(problems)
+        super().__init__(self.problems)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.problems))
+
+
+class NoSolutionError(HydronetError):
+    """An analysis needed a hydraulic solution and there is none. `notice` says why."""
+
+    def __init__(self, notice: Notice) -> None:
+        self.notice = notice
+        super().__init__(notice)
+
+    def __str__(self) -> str:
+        return self.notice.message
+
+
+def shorten(text: str, longest: int) -> str:
+    return text if len(text) <= longest else text[: longest - 3] + "..."
+
+
+def listing(names: Sequence[str], most: int = 6) -> str:
+    """Names for a message: the first few, and a count of the rest."""
+    shown = ", ".join(names[:most])
+    return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" + ("" if count == 1 else "s")

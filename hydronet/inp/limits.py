@@ -1,0 +1,5 @@
+"""Limits on input, far above real models, so that a runaway file is refused at once."""
+
+MOST_BYTES = 256 * 2**20
+LONGEST_LINE = 200_000
+MOST_RANGE_MATCHES = 5_000_000

@@ -1,0 +1,103 @@
+"""Text to sections of numbered, split lines."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from difflib import get_close_matches
+
+from hydronet.errors import InputError, Problem
+from hydronet.inp.findings import Findings, Line, SkipLine
+from hydronet.inp.limits import LONGEST_LINE
+
+_USED = (
+    "TITLE", "JUNCTIONS", "RESERVOIRS", "TANKS", "PIPES", "PUMPS", "VALVES", "CONTROLS", "RULES", "DEMANDS",
+    "EMITTERS", "LEAKAGE", "PATTERNS", "CURVES", "STATUS", "TIMES", "OPTIONS", "COORDINATES", "VERTICES", "TAGS",
+    "ROUGHNESS",
+)  # fmt: skip
+_UNUSED = ("SOURCES", "QUALITY", "ENERGY", "REACTIONS", "MIXING", "REPORT", "LABELS", "BACKDROP", "END")
+_BY_STEM = {name.rstrip("S"): name for name in _USED + _UNUSED}
+_HEADING = re.compile(r"\[ *([A-Za-z]+) *\]")
+_WORD = re.compile(r'"([^"]*)"|([^ \t\f\v]+)')
+_BLANKS = " \t\f\v"
+_FOREIGN = (
+    ("<EPANET2>", "a binary EPANET project (.net)", "In EPANET, choose File > Export > Network to get an .inp."),
+    ("PK\x03\x04", "a zip archive or an office document", "Give the .inp text file itself."),
+    ("{\\rtf", "a rich-text document", "Save it as plain text."),
+)
+
+Sections = defaultdict[str, list[Line]]
+
+
+def split_sections(text: str, findings: Findings) -> Sections:
+    """The lines of each section that bears on hydraulics or the map, wherever and however often it stands."""
+    _refuse_foreign(text, findings.file)
+    sections: Sections = defaultdict(list)
+    current, has_heading = None, False
+    lines = text.rstrip("\0\x1a \n").split("\n")
+    for number, raw in enumerate(lines, 1):
+        if len(raw) > LONGEST_LINE:
+            cause = f"The line has {len(raw):,} characters; the limit is {LONGEST_LINE:,}."
+            raise InputError(Problem(cause, "Split it into shorter lines.", findings.file, number, raw))
+        content = raw.partition(";")[0].strip(_BLANKS)
+        if not content or content.isspace():
+            continue
+        if content.lstrip()[0] == "[":
+            current, has_heading = _heading(Line(number, raw, [content.lstrip()]), findings), True
+            if current == "END":
+                _warn_of_lost_sections(lines, number, findings)
+                break
+        elif "\0" in content:
+            remedy = "Give an .inp text file; if it is one, name its --encoding."
+            raise InputError(Problem("The file is binary, not text.", remedy, findings.file, number))
+        elif current in _USED:
+            sections[current].append(Line(number, raw, _words(content)))
+        elif not has_heading:
+            findings.warn("text-before-sections", "Text before the first section is ignored.", Line(number, raw, []))
+    if not has_heading:
+        cause = "The file has no section such as [JUNCTIONS]." if text.strip() else "The file is empty."
+        raise InputError(Problem(cause, "Give a network saved as an EPANET .inp file.", findings.file))
+    return sections
+
+
+def each_line(lines: Iterable[Line], read: Callable[[Line], object]) -> None:
+    for line in lines:
+        try:
+            read(line)
+        except SkipLine:
+            continue
+
+
+def _words(content: str) -> list[str]:
+    if '"' not in content and content.isascii():
+        return content.split()
+    # Other kinds of space may stand inside an ID, but one alone is no value.
+    return [quoted or plain for quoted, plain in _WORD.findall(content) if not plain.isspace()]
+
+
+def section_name(content: str) -> str | None:
+    found = _HEADING.match(content)
+    return _BY_STEM.get(found[1].upper().rstrip("S")) if found else None
+
+
+def _heading(line: Line, findings: Findings) -> str | None:
+    content = line.words[0]
+    name = section_name(content)
+    if name is None:
+        alike = get_close_matches(content[:30].strip("[] ").upper(), _USED + _UNUSED, 1)
+        remedy = f"Did you mean [{alike[0]}]?" if alike else "Remove it, or comment its lines out with ';'."
+        findings.error(line, f"{content!r} is not a section of an EPANET file.", remedy)
+    elif name in _USED[1:] and content.partition("]")[2].strip():
+        findings.warn("text-after-heading", "Text on the line of a section heading is ignored.", line)
+    return name
+
+
+def _warn_of_lost_sections(lines: list[str], end: int, findings: Findings) -> None:
+    for number, raw in enumerate(lines[end:], end + 1):
+        if section_name(raw.lstrip()) in _USED:
+            findings.warn("section-after-end", "Sections after [END] are ignored.", Line(number, raw, []))
+
+
+def _refuse_foreign(text: str, file: str) -> None:
+    for signature, what, remedy in _FOREIGN:
+        if signature in text[: len(signature) + 4]:
+            raise InputError(Problem(f"The file is {what}, not an .inp file.", remedy, file))

@@ -1,0 +1,157 @@
+"""[OPTIONS] and [TIMES]."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from hydronet.inp.findings import Findings, Line, keyword
+from hydronet.inp.sections import each_line
+from hydronet.network.checks import step_count_fault
+from hydronet.network.parts import LOSS_FORMULAS, WATER_VISCOSITY, Options, Times
+from hydronet.network.units import DAY, FLOW_UNITS, PRESSURE_UNITS, Units
+
+# These steer EPANET's own iteration, water quality or the map, not the answer.
+_IRRELEVANT = (
+    "QUAL", "DIFF", "TOLER", "SEGM", "MAP", "VERI", "TRIAL", "ACCU", "UNBA", "CHECKFREQ", "MAXCHECK",
+    "DAMPLIMIT", "HEADERROR", "FLOWCHANGE", "HTOL", "QTOL", "RQTOL",
+)  # fmt: skip
+_NUMBERS = {
+    "VISC": ("viscosity", 1, "positive"),
+    "SPEC": ("specific gravity", 2, "positive"),
+    "EMIT": ("emitter exponent", 2, "positive"),
+    "DEMAND": ("demand multiplier", 2, "not negative"),
+    "MINI": ("minimum pressure", 2, "not negative"),
+    "REQ": ("required pressure", 2, "not negative"),
+    "PRESSURE": ("pressure exponent", 2, "not negative"),
+}
+_LEAST_PRESSURE_SPAN = 0.1
+_LARGEST_ABSOLUTE_VISCOSITY = 1e-3
+_TIME_FIELDS = {"DURA": "duration", "HYDR": "hydraulic_step", "RULE": "rule_step", "STAR": "start_clock"}
+
+
+@dataclass(frozen=True)
+class Settings:
+    units: Units
+    options: Options
+    demand_multiplier: float
+    default_pattern: Line | None
+
+
+@dataclass
+class _OptionReader:
+    findings: Findings
+    values: dict[str, Any] = field(default_factory=dict)
+    lines: dict[str, Line] = field(default_factory=dict)
+
+    def read(self, line: Line) -> None:
+        first, second = line.words[0], line.word(1)
+        if keyword(first, _IRRELEVANT):
+            return
+        if keyword(first, ["UNIT"]):
+            self._choose(line, 1, "flow unit", [*FLOW_UNITS, "SI"])
+        elif keyword(first, ["HEADL"]):
+            self._choose(line, 1, "loss formula", list(LOSS_FORMULAS))
+        elif keyword(first, ["PRESSURE"]) and not keyword(second, ["EXP"]):
+            self._choose(line, 2 if keyword(second, ["UNIT"]) else 1, "pressure unit", list(PRESSURE_UNITS))
+        elif keyword(first, ["DEMAND"]) and keyword(second, ["MODEL"]):
+            self._choose(line, 2, "demand model", ["DDA", "PDA"])
+        elif keyword(first, ["BACK"]) or (keyword(first, ["EMIT"]) and keyword(second, ["BACK"])):
+            self._choose(line, 2, "backflow choice", ["YES", "NO"])
+        elif keyword(first, ["PATT"]):
+            self.lines["pattern"] = line
+        elif keyword(first, ["HYDR"]):
+            if keyword(second, ["USE"]):
+                self.findings.warn("option-ignored", "Saved hydraulics are not used; they are solved anew.", line)
+        elif start := keyword(first, _NUMBERS):
+            name, position, sign = _NUMBERS[start]
+            if self._has_value(line, position):
+                self._set(line, name, self.findings.number(line, position, name, sign))
+            if start == "SPEC" and not keyword(second, ["GRAV"]) and self.values.get(name, 1) != 1:
+                self.findings.warn("option-misnamed", "As in EPANET, this sets the specific gravity.", line)
+        elif self._has_value(line, 1):
+            self.findings.error(line, f"The option {first!r} is not known.", "Correct it, or remove the line.")
+
+    def _choose(self, line: Line, position: int, name: str, starts: list[str]) -> None:
+        if self._has_value(line, position):
+            self._set(line, name, self.findings.choice(line, position, name, starts))
+
+    def _has_value(self, line: Line, position: int) -> bool:
+        if len(line.words) <= position:
+            self.findings.warn("option-ignored", "An option without a value is ignored.", line)
+        return len(line.words) > position
+
+    def _set(self, line: Line, name: str, value: object) -> None:
+        if self.values.get(name, value) != value:
+            self.findings.warn("option-repeated", f"The {name} is set twice; the last value holds.", line)
+        self.values[name], self.lines[name] = value, line
+
+    def pressure_law(self) -> tuple[float, float, float]:
+        """Minimum pressure, required pressure (in the file's unit) and exponent."""
+        is_used = self.values.get("demand model") == "PDA"
+        low = self.values.get("minimum pressure", 0.0)
+        high = self.values.get("required pressure", _LEAST_PRESSURE_SPAN)
+        exponent = self.values.get("pressure exponent", 0.5)
+        if is_used and exponent < 0.01:
+            line = self.lines["pressure exponent"]
+            self.findings.error(line, f"The pressure exponent is {exponent:g}.", "The usual value is 0.5.")
+        if high == _LEAST_PRESSURE_SPAN or (high <= low and not is_used):
+            high = low + _LEAST_PRESSURE_SPAN
+            if is_used and (low or "required pressure" not in self.values):
+                message = "No required pressure is given; as in EPANET it is the minimum pressure + 0.1."
+                self.findings.warn("required-pressure-assumed", message, self.lines.get("minimum pressure"))
+        elif high <= low:
+            cause = f"The required pressure ({high:g}) is not above the minimum pressure ({low:g})."
+            self.findings.error(self.lines["required pressure"], cause, "Raise it.")
+        return low, high, exponent if exponent >= 0.01 else 0.5
+
+
+def read_options(lines: list[Line], findings: Findings) -> Settings:
+    reader = _OptionReader(findings)
+    each_line(lines, reader.read)
+    values = reader.values
+    if "flow unit" not in values:
+        message = "The file names no units, so it is read as EPANET does: in GPM, feet and inches."
+        formula = "" if "loss formula" in values else " Losses are Hazen-Williams (H-W)."
+        findings.warn("units-assumed", message + formula)
+    flow = values.get("flow unit", "GPM").replace("SI", "LPS")
+    units = Units.of_file(flow, values.get("pressure unit"), values.get("specific gravity", 1.0))
+    low, high, exponent = reader.pressure_law()
+    options = Options(
+        headloss=values.get("loss formula", "H-W"),
+        viscosity=kinematic_viscosity(values.get("viscosity", 1.0), units),
+        emitter_exponent=values.get("emitter exponent", 0.5),
+        emitter_backflow=values.get("backflow choice") != "NO",
+        pressure_driven=values.get("demand model") == "PDA",
+        min_pressure=low * units.pressure.size,
+        required_pressure=high * units.pressure.size,
+        pressure_exponent=exponent,
+    )
+    return Settings(units, options, values.get("demand multiplier", 1.0), reader.lines.get("pattern"))
+
+
+def kinematic_viscosity(value: float, units: Units) -> float:
+    """A large value is relative to water; a small one is in m2/s or ft2/s."""
+    return value * (WATER_VISCOSITY if value > _LARGEST_ABSOLUTE_VISCOSITY else units.length.size**2)
+
+
+def read_times(lines: list[Line], has_rules: bool, findings: Findings) -> Times:
+    given: dict[str, int] = {}
+    places: dict[str, Line] = {}
+
+    def read(line: Line) -> None:
+        start = findings.choice(line, 0, "time setting", [*_TIME_FIELDS, "PATT", "REPO", "STAT", "QUAL", "MINI"])
+        if start in ("STAT", "QUAL", "MINI"):
+            return
+        name = _TIME_FIELDS.get(start)
+        if name is None:
+            is_step = findings.choice(line, 1, "time setting", ["TIME", "STAR"]) == "TIME"
+            name = ("pattern" if start == "PATT" else "report") + ("_step" if is_step else "_start")
+        value_at = next((at for at, word in enumerate(line.words) if not word.isalpha()), len(line.words) - 1)
+        given[name] = findings.time(line, line.words[value_at:], name.replace("_", " "))
+        places[name] = line
+
+    each_line(lines, read)
+    given["start_clock"] = given.get("start_clock", 0) % DAY
+    times = Times.completed(**given)
+    rule_step = times.rule_step if has_rules else None
+    findings.check(places.get("duration"), step_count_fault(times.duration, times.hydraulic_step, rule_step))
+    return times

@@ -1,0 +1,171 @@
+"""A wntr model to a Network."""
+
+import logging
+import tempfile
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hydronet.errors import InputError, Notice, Problem, listing
+from hydronet.inp.settings import kinematic_viscosity
+from hydronet.inp.wntr_controls import convert_controls
+from hydronet.network.builder import NetworkBuilder
+from hydronet.network.model import Network
+from hydronet.network.parts import Options, Times
+from hydronet.network.units import FLOW_UNITS, PRESSURE_UNITS, Units
+
+
+@contextmanager
+def quiet_wntr() -> Iterator[Any]:
+    """Import wntr, and undo what that does to numpy's printing and the warning filters."""
+    with warnings.catch_warnings(), np.printoptions():
+        warnings.simplefilter("ignore")
+        logging.getLogger("matplotlib").setLevel(logging.ERROR)  # it complains of a read-only home
+        import wntr
+
+        warnings.simplefilter("ignore")
+        yield wntr
+
+
+def parse_with_wntr(text: str) -> Any:
+    with quiet_wntr() as wntr, tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "plain.inp")
+        path.write_text(text, encoding="ascii")
+        return wntr.network.WaterNetworkModel(str(path))
+
+
+def from_wntr(model: Any) -> Network:
+    """The network of a `wntr.network.WaterNetworkModel`, with the values that the model holds.
+
+    For a file, prefer `read`: wntr misreads some files without a word.
+    """
+    if not hasattr(model, "junction_name_list"):
+        raise InputError(f"from_wntr needs a wntr WaterNetworkModel, not a {type(model).__name__}.")
+    if leaking := [name for name, node in model.nodes() if getattr(node, "leak_area", 0)]:
+        cause = f"The model has leaks of wntr's own kind, at {listing(leaking)}."
+        raise InputError(Problem(cause, "Model them as emitters."))
+    network = convert_elements(model, model.node_name_list, model.link_name_list)
+    hydraulic, time = model.options.hydraulic, model.options.time
+    pressure_unit = (hydraulic.inpfile_pressure_units or "").upper()
+    units = Units.of_file(
+        hydraulic.inpfile_units if hydraulic.inpfile_units in FLOW_UNITS else "CMS",
+        pressure_unit if pressure_unit in PRESSURE_UNITS else None,
+        hydraulic.specific_gravity,
+    )
+    options = Options(
+        headloss=hydraulic.headloss,
+        viscosity=kinematic_viscosity(hydraulic.viscosity, units),
+        emitter_exponent=hydraulic.emitter_exponent,
+        pressure_driven=hydraulic.demand_model in ("PDA", "PDD"),
+        min_pressure=hydraulic.minimum_pressure,
+        required_pressure=hydraulic.required_pressure,
+        pressure_exponent=hydraulic.pressure_exponent,
+    )
+    times = Times.completed(
+        duration=int(time.duration),
+        hydraulic_step=int(time.hydraulic_timestep),
+        pattern_step=int(time.pattern_timestep),
+        pattern_start=int(time.pattern_start),
+        report_step=int(time.report_timestep),
+        report_start=int(time.report_start),
+        rule_step=int(time.rule_timestep),
+        start_clock=int(time.start_clocktime),
+    )
+    network = replace(network, units=units, options=options, times=times)
+    controls, rules = convert_controls(model, network)
+    return replace(network, controls=controls, rules=rules, warnings=tuple(_doubts(model, network)))
+
+
+def convert_elements(model: Any, node_names: Sequence[str], link_names: Sequence[str]) -> Network:
+    """The nodes, links and patterns of a model, in the given order."""
+    builder = NetworkBuilder(" ".join(model.title or ()), headloss=model.options.hydraulic.headloss)
+    for name, pattern in model.patterns():
+        builder.add_pattern(name, pattern.multipliers)
+    multiplier = model.options.hydraulic.demand_multiplier
+    nodes = [model.get_node(name) for name in node_names]
+    for node in nodes:
+        _add_node(builder, node, multiplier)
+    for name in link_names:
+        _add_link(builder, model.get_link(name))
+    network = builder.build()
+    is_drawn = bool(np.nan_to_num(network.coordinates).any())  # wntr puts undrawn nodes at the origin
+    coordinates = network.coordinates if is_drawn else np.full_like(network.coordinates, np.nan)
+    return replace(network, coordinates=coordinates, node_tags=tuple(node.tag or "" for node in nodes))
+
+
+def _add_node(builder: NetworkBuilder, node: Any, multiplier: float) -> None:
+    name, place = node.name, node.coordinates
+    if node.node_type == "Junction":
+        builder.add_junction(name, node.elevation, emitter=node.emitter_coefficient or 0.0, coordinates=place)
+        for demand in node.demand_timeseries_list:
+            if demand.base_value:
+                pattern = demand.pattern
+                builder.add_demand(
+                    name, demand.base_value * multiplier, pattern=None if pattern is None else pattern.name
+                )
+    elif node.node_type == "Reservoir":
+        builder.add_reservoir(name, node.base_head, pattern=node.head_pattern_name, coordinates=place)
+    elif node.diameter == 0:
+        builder.add_reservoir(name, node.elevation + node.init_level, coordinates=place)
+    else:
+        builder.add_tank(
+            name,
+            node.elevation,
+            level=node.init_level,
+            min_level=node.min_level,
+            max_level=node.max_level,
+            diameter=node.diameter,
+            volume_curve=node.vol_curve.points if node.vol_curve_name else (),
+            overflow=node.overflow,
+            coordinates=place,
+        )
+
+
+def _add_link(builder: NetworkBuilder, link: Any) -> None:
+    ends = (link.name, link.start_node_name, link.end_node_name)
+    status = ("closed", "open", "active", "open")[int(link.initial_status)]
+    closed = status == "closed"
+    if link.link_type == "Pipe":
+        sizes = (link.length, link.diameter, link.roughness)
+        builder.add_pipe(*ends, *sizes, minor_loss=link.minor_loss, check_valve=link.check_valve, closed=closed)
+    elif link.link_type == "Pump":
+        has_curve = link.pump_type == "HEAD"
+        builder.add_pump(
+            *ends,
+            curve=link.get_pump_curve().points if has_curve else (),
+            power=None if has_curve else link.power,
+            speed=link.base_speed if link.initial_setting is None else link.initial_setting,
+            pattern=link.speed_pattern_name,
+            closed=closed,
+        )
+    else:
+        has_curve = link.valve_type == "GPV"
+        builder.add_valve(
+            *ends,
+            link.valve_type,
+            link.diameter,
+            0.0 if has_curve else link.initial_setting,
+            minor_loss=link.minor_loss,
+            curve=link.headloss_curve.points if has_curve else (),
+            status=status,
+        )
+
+
+def _doubts(model: Any, network: Network) -> Iterator[Notice]:
+    units = network.units
+    has_odd_emitters = units.is_us and network.emitter.any() and network.options.emitter_exponent != 0.5
+    if units.pressure != Units.of_file(units.flow_name, None, 1.0).pressure or has_odd_emitters:
+        yield Notice(
+            "wntr-units",
+            "wntr ignores a file's pressure unit, specific gravity and emitter exponent when it converts "
+            "settings to SI. If this model came from a file, use hydronet.read on the file.",
+        )
+    own_laws = ("minimum_pressure", "required_pressure", "pressure_exponent")
+    if names := [name for name, node in model.junctions() if any(getattr(node, a) is not None for a in own_laws)]:
+        message = f"The pressure limits of single junctions are ignored ({listing(names)}); the network's apply."
+        yield Notice("junction-pressures-ignored", message, tuple(names))

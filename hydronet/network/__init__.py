@@ -1,0 +1,1 @@
+"""The frozen network model, its units and its topology."""

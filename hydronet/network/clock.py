@@ -1,0 +1,36 @@
+"""Times as people write them, and as whole seconds."""
+
+import re
+
+_NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:E[-+]?[0-9]{1,2})?"
+_TIME = re.compile(rf"\+?({_NUMBER}(?::{_NUMBER}){{0,2}}):? ?([A-Z.]*)")
+_SECONDS_IN = {"SEC": 1, "MIN": 60, "HOU": 3600, "HR": 3600, "DAY": 86400}
+_ONE_LETTER = {"S": 1, "H": 3600, "D": 86400}
+_HALF_DAY = 12 * 3600
+_LONGEST_TEXT = 60
+TIME_FORMS = "Write a time as 7.5, 7:30, 7:30:00, 90 MIN, 2 DAYS or 7:30 PM."
+
+
+def parse_time(text: str) -> float | None:
+    """Seconds for `7.5` (hours), `7:30`, `90 MIN`, `7:30 PM` and the like; None if it is no time."""
+    found = _TIME.fullmatch(text.strip().upper()) if len(text) <= _LONGEST_TEXT else None
+    if not found:
+        return None
+    parts = [float(part) for part in found[1].split(":")]
+    hours = sum(part / 60**place for place, part in enumerate(parts))
+    word = found[2].replace(".", "")
+    if word in ("AM", "PM"):
+        return None if hours >= 13 else hours % 12 * 3600 + _HALF_DAY * (word == "PM")
+    if not word:
+        return hours * 3600
+    size = next((s for start, s in _SECONDS_IN.items() if word.startswith(start)), _ONE_LETTER.get(word))
+    if size is None or (len(parts) > 1 and size != 3600):
+        return None
+    return hours * size
+
+
+def format_time(seconds: float) -> str:
+    """`7:30`, or `7:30:05` where the seconds matter."""
+    minutes, second = divmod(int(seconds), 60)
+    text = f"{minutes // 60}:{minutes % 60:02}"
+    return f"{text}:{second:02}" if second else text

@@ -1,0 +1,13 @@
+"""Small integer codes for kinds and statuses. They are plain numbers so that compiled code can use them."""
+
+JUNCTION, RESERVOIR, TANK = range(3)
+NODE_KINDS = ("junction", "reservoir", "tank")
+
+PIPE, PUMP, PRV, PSV, PBV, FCV, TCV, GPV, PCV = range(9)
+LINK_KINDS = ("pipe", "pump", "prv", "psv", "pbv", "fcv", "tcv", "gpv", "pcv")
+
+# As a command, ACTIVE means "follow the setting"; as a status, "the setting is what limits the flow".
+CLOSED, OPEN, ACTIVE = range(3)
+STATUSES = ("closed", "open", "active")
+
+NO_PATTERN = -1

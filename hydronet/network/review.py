@@ -1,0 +1,48 @@
+"""Warnings about a network that is valid, but unlikely to be what its author meant."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hydronet.arrays import Bools
+from hydronet.errors import Notice, listing
+from hydronet.network.codes import CLOSED, JUNCTION, PIPE, PUMP
+from hydronet.network.model import Network
+from hydronet.network.topology import cut_off
+
+# For each formula: the usual range of roughness in SI, and what a value outside it suggests.
+_USUAL_ROUGHNESS = {
+    "H-W": (10.0, np.inf, "A Hazen-Williams C below 10 looks like a Darcy-Weisbach or Manning roughness"),
+    "D-W": (0.0, 0.018, "A Darcy-Weisbach roughness this large looks like a Hazen-Williams C"),
+    "C-M": (0.0, 1.0, "A Manning n above 1 looks like a Hazen-Williams C"),
+}
+
+
+def formula_mismatches(network: Network) -> Iterator[Notice]:
+    low, high, suspicion = _USUAL_ROUGHNESS[network.options.headloss]
+    is_odd = (network.roughness < low) | (network.roughness > high)
+    is_odd &= (network.link_kind == PIPE) & np.isnan(network.resistance)
+    yield from _naming(network.link_ids, is_odd, "unlikely-roughness", f"{suspicion}; check the HEADLOSS option")
+
+
+def review(network: Network) -> Iterator[Notice]:
+    """What `validate` adds to the reader's own warnings."""
+    nodes, links, diameter = network.node_ids, network.link_ids, network.diameter
+    islands = cut_off(network, np.ones(len(links), bool))
+    yield from _naming(nodes, islands, "island", "No link joins these nodes to a reservoir or tank")
+    may_open = network.mode != CLOSED
+    may_open[network.commanded_links] = True
+    shut_off = cut_off(network, may_open) & ~islands
+    yield from _naming(nodes, shut_off, "closed-off", "Links that never open cut these nodes off from every source")
+    is_odd = (network.link_kind != PUMP) & ((diameter < 0.005) | (diameter > 10))
+    yield from _naming(links, is_odd, "unlikely-diameter", "A diameter is below 5 mm or above 10 m; check its unit")
+    yield from _naming(links, network.length > 1e5, "unlikely-length", "A pipe is longer than 100 km")
+    if network.options.headloss == "H-W":
+        yield from _naming(links, network.roughness > 200, "unlikely-roughness", "A Hazen-Williams C is above 200")
+    is_odd = (network.node_kind == JUNCTION) & ((network.elevation < -500) | (network.elevation > 6000))
+    yield from _naming(nodes, is_odd, "unlikely-elevation", "An elevation is below -500 m or above 6,000 m")
+
+
+def _naming(ids: tuple[str, ...], chosen: Bools, code: str, message: str) -> Iterator[Notice]:
+    if names := tuple(ids[at] for at in np.flatnonzero(chosen)):
+        yield Notice(code, f"{message}: {listing(names)}.", names)

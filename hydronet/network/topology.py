@@ -1,0 +1,35 @@
+"""Which nodes hang together."""
+
+import numpy as np
+
+from hydronet.arrays import Bools, Ints
+from hydronet.network.model import Network
+
+
+def components(node_count: int, start: Ints, end: Ints) -> Ints:
+    """A label from 0 up for each node, equal for nodes that the given links join.
+
+    scipy's csgraph does the same, but importing it takes longer than solving a large network.
+    """
+    root = np.arange(node_count)
+    while len(start):
+        root[np.maximum(start, end)] = np.minimum(start, end)
+        while not np.array_equal(higher := root[root], root):
+            root = higher
+        start, end = root[start], root[end]
+        apart = start != end
+        start, end = start[apart], end[apart]
+    return (np.cumsum(root == np.arange(node_count)) - 1)[root]
+
+
+def cut_off(network: Network, passable: Bools) -> Bools:
+    """The nodes with no path to a reservoir or tank along the `passable` links."""
+    label = components(len(network.node_ids), network.start[passable], network.end[passable])
+    return ~np.isin(label, label[network.sources])
+
+
+def grouped(labels: Ints, group_count: int) -> tuple[Ints, Ints]:
+    """(first, members): `members[first[g]:first[g + 1]]` are the positions whose label is g."""
+    first = np.zeros(group_count + 1, int)
+    np.cumsum(np.bincount(labels, minlength=group_count), out=first[1:])
+    return first, np.argsort(labels.astype(np.min_scalar_type(group_count)), kind="stable")  # small types sort in linear time

@@ -1,0 +1,101 @@
+"""Units of a file or a report. Inside hydronet everything is SI, with pressure in metres of head."""
+
+from dataclasses import dataclass
+
+FOOT = 0.3048
+INCH = 0.0254
+DAY = 86400
+_US_GALLON = 0.003785411784
+_HORSEPOWER = 745.7
+# EPANET's pressure factors, so that a setting in psi means the same head here as there.
+_PSI = FOOT / 0.4333
+
+FLOW_UNITS = {
+    "CFS": ("ft3/s", FOOT**3),
+    "GPM": ("gpm", _US_GALLON / 60),
+    "MGD": ("MGD", 1e6 * _US_GALLON / DAY),
+    "IMGD": ("IMGD", 1e6 * 0.00454609 / DAY),
+    "AFD": ("ac-ft/d", 43560 * FOOT**3 / DAY),
+    "LPS": ("L/s", 1e-3),
+    "LPM": ("L/min", 1e-3 / 60),
+    "MLD": ("ML/d", 1e3 / DAY),
+    "CMH": ("m3/h", 1 / 3600),
+    "CMD": ("m3/d", 1 / DAY),
+    "CMS": ("m3/s", 1.0),
+}
+_US_FLOW_UNITS = ("CFS", "GPM", "MGD", "IMGD", "AFD")
+PRESSURE_UNITS = {
+    "PSI": ("psi", _PSI),
+    "KPA": ("kPa", _PSI / 6.895),
+    "BAR": ("bar", _PSI / 0.068948),
+    "METERS": ("m", 1.0),
+    "FEET": ("ft", FOOT),
+}
+
+
+@dataclass(frozen=True)
+class Unit:
+    """A unit's label, and its size in SI."""
+
+    label: str
+    size: float = 1.0
+
+
+@dataclass(frozen=True)
+class Units:
+    """A system of units, named by EPANET's keywords. The default is plain SI."""
+
+    flow_name: str = "CMS"
+    pressure_name: str = "METERS"
+    specific_gravity: float = 1.0
+
+    @classmethod
+    def of_file(cls, flow: str, pressure: str | None, specific_gravity: float) -> "Units":
+        return cls(flow, pressure or ("PSI" if flow in _US_FLOW_UNITS else "METERS"), specific_gravity)
+
+    @property
+    def is_us(self) -> bool:
+        return self.flow_name in _US_FLOW_UNITS
+
+    @property
+    def flow(self) -> Unit:
+        return Unit(*FLOW_UNITS[self.flow_name])
+
+    @property
+    def pressure(self) -> Unit:
+        label, size = PRESSURE_UNITS[self.pressure_name]
+        is_head = self.pressure_name in ("METERS", "FEET")
+        return Unit(label, size if is_head else size / self.specific_gravity)
+
+    @property
+    def emitter_pressure(self) -> Unit:
+        """Emitter coefficients are per psi or per metre, whatever the file's pressure unit."""
+        return Units.of_file(self.flow_name, None, self.specific_gravity).pressure
+
+    @property
+    def length(self) -> Unit:
+        return Unit("ft", FOOT) if self.is_us else Unit("m")
+
+    @property
+    def diameter(self) -> Unit:
+        return Unit("in", INCH) if self.is_us else Unit("mm", 1e-3)
+
+    @property
+    def roughness_height(self) -> Unit:
+        return Unit("0.001 ft", FOOT / 1000) if self.is_us else Unit("mm", 1e-3)
+
+    @property
+    def velocity(self) -> Unit:
+        return Unit(f"{self.length.label}/s", self.length.size)
+
+    @property
+    def volume(self) -> Unit:
+        return Unit(f"{self.length.label}3", self.length.size**3)
+
+    @property
+    def gradient(self) -> Unit:
+        return Unit("ft/kft" if self.is_us else "m/km", 1e-3)
+
+    @property
+    def power(self) -> Unit:
+        return Unit("hp", _HORSEPOWER) if self.is_us else Unit("kW", 1e3)

@@ -1,0 +1,87 @@
+"""CSV and JSON, written piece by piece so that a long run needs no more memory than a short one."""
+
+import csv
+import json
+import math
+import re
+from collections.abc import Iterable, Iterator
+from typing import Any, TextIO
+
+import numpy as np
+
+from hydronet.errors import Notice
+from hydronet.output.table import Column, Table
+from hydronet.text import printable
+
+SCHEMA = 1
+_FORMULA_START = re.compile(r"\s*[=+\-@＝＋－＠]")
+_PLAIN_NUMBER = re.compile(r"[-+]?[0-9]+(\.[0-9]+)?")
+
+
+def write_csv(stream: TextIO, parts: Iterable[Table]) -> None:
+    """One table, which may come in parts that have the same columns."""
+    writer = csv.writer(stream, lineterminator="\n")
+    for count, part in enumerate(parts):
+        if count == 0:
+            writer.writerow([inert(column.header) for column in part.columns])
+        writer.writerows(zip(*map(_csv_cells, part.columns), strict=True))
+
+
+def inert(text: str) -> str:
+    """Text that a spreadsheet will show and not run."""
+    text = printable(text)
+    return f"'{text}" if _FORMULA_START.match(text) and not _PLAIN_NUMBER.fullmatch(text) else text
+
+
+def _csv_cells(column: Column) -> list[str]:
+    if column.unit:
+        return column.exact("")
+    return [inert(value) if isinstance(value, str) else _json_scalar(value, "") for value in column.values]
+
+
+def write_json(stream: TextIO, document: dict[str, Any]) -> None:
+    """Tables become lists of rows. Iterators are read, and functions called, when their turn comes."""
+    stream.writelines(_pieces(document, "\n"))
+    stream.write("\n")
+
+
+def _pieces(value: Any, indent: str) -> Iterator[str]:
+    inner = indent + " "
+    if callable(value):
+        value = value()
+    if isinstance(value, Notice):
+        value = {"code": value.code, "message": value.message, "ids": value.ids}
+    if isinstance(value, np.ndarray):
+        value = value.tolist()
+    if isinstance(value, Table):
+        yield "[" + ",".join(inner + row for row in _json_rows(value)) + (indent if len(value) else "") + "]"
+    elif isinstance(value, dict):
+        yield "{"
+        for count, (key, item) in enumerate(value.items()):
+            yield f"{',' if count else ''}{inner}{json.dumps(key)}: "
+            yield from _pieces(item, inner)
+        yield indent + "}" if value else "}"
+    elif isinstance(value, list | tuple) and all(np.isscalar(item) or item is None for item in value):
+        yield "[" + ", ".join(map(_json_scalar, value)) + "]"
+    elif isinstance(value, list | tuple | Iterator):
+        yield "["
+        for count, item in enumerate(value):
+            yield f"{',' if count else ''}{inner}"
+            yield from _pieces(item, inner)
+        yield indent + "]"
+    else:
+        yield _json_scalar(value)
+
+
+def _json_rows(table: Table) -> Iterator[str]:
+    template = "{" + ", ".join(f"{json.dumps(column.key)}: %s" for column in table.columns) + "}"
+    cells = [column.exact("null") if column.unit else map(_json_scalar, column.values) for column in table.columns]
+    return map(template.__mod__, zip(*cells, strict=True))
+
+
+def _json_scalar(value: Any, missing: str = "null") -> str:
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, float):
+        return f"{value + 0.0:.15g}" if math.isfinite(value) else missing
+    return missing if value is None else json.dumps(value)

@@ -1,0 +1,148 @@
+"""A solution as tables."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from hydronet.arrays import Ints
+from hydronet.errors import counted
+from hydronet.network import codes
+from hydronet.network.clock import format_time
+from hydronet.network.model import Network
+from hydronet.network.units import Units
+from hydronet.output.table import NO_UNIT, SECONDS, Block, Column, Page, Summary, Table, amount, quantity_units
+from hydronet.solvers.solution import LINK_QUANTITIES, NODE_QUANTITIES, Solution
+
+_SCIENTIFIC = -1
+DEMAND_WORDS = {"dda": "fixed demands", "shirzad": "pressure-driven (Shirzad)", "wagner": "pressure-driven (Wagner)"}
+
+
+@dataclass(frozen=True)
+class View:
+    """What the user wants to see: in which units, and which nodes and links (None for all)."""
+
+    units: Units
+    nodes: Ints | None = None
+    links: Ints | None = None
+
+    @property
+    def shows_nodes(self) -> bool:
+        return self.nodes is not None or self.links is None
+
+    @property
+    def shows_links(self) -> bool:
+        return self.links is not None or self.nodes is None
+
+
+def node_labels(network: Network) -> list[Column]:
+    return [Column("id", network.node_ids), Column("type", np.array(codes.NODE_KINDS)[network.node_kind].tolist())]
+
+
+def link_labels(network: Network) -> list[Column]:
+    return [Column("id", network.link_ids), Column("type", np.array(codes.LINK_KINDS)[network.link_kind].tolist())]
+
+
+def node_table(solution: Solution, view: View) -> Table:
+    network, unit = solution.network, quantity_units(view.units)
+    columns = [Column(name, getattr(solution, name), unit[name]) for name in NODE_QUANTITIES]
+    badness = np.where(network.node_kind == codes.JUNCTION, -solution.pressure, np.nan)
+    return Table("Nodes", [*node_labels(network), *columns], badness, "by lowest pressure,").take(view.nodes)
+
+
+def link_table(solution: Solution, view: View) -> Table:
+    unit = quantity_units(view.units)
+    columns = [Column(name, getattr(solution, name), unit[name]) for name in LINK_QUANTITIES]
+    columns = [*link_labels(solution.network), *columns, Column("status", solution.status)]
+    return Table("Links", columns, solution.velocity, "by highest velocity,").take(view.links)
+
+
+def trace_table(solution: Solution, units: Units) -> Table:
+    iteration, change, head, mass = np.array(solution.trace).reshape(-1, 4).T
+    columns = [
+        Column("iteration", iteration, NO_UNIT, 0),
+        Column("flow_change", change, NO_UNIT, _SCIENTIFIC),
+        Column("head_error", head, units.length, _SCIENTIFIC),
+        Column("mass_error", mass, units.flow, _SCIENTIFIC),
+    ]
+    return Table("Convergence", columns, iteration, "the last")
+
+
+def period_document(solution: Solution, view: View) -> dict[str, Any]:
+    return {
+        "time": solution.time,
+        "converged": solution.converged,
+        "reason": solution.failure.message if solution.failure else None,
+        "iterations": solution.iterations,
+        "nodes": node_table(solution, view),
+        "links": link_table(solution, view),
+        "trace": trace_table(solution, view.units),
+    }
+
+
+def heading(network: Network) -> str:
+    return network.title.partition("\n")[0] or "Network"
+
+
+def size_line(network: Network) -> tuple[str, str]:
+    nodes = np.bincount(network.node_kind, minlength=3)
+    links = np.bincount(np.minimum(network.link_kind, codes.PRV), minlength=3)
+    counts = zip((*nodes, *links), (*codes.NODE_KINDS, "pipe", "pump", "valve"), strict=True)
+    return "Size", ", ".join(counted(count, noun) for count, noun in counts if count)
+
+
+def summary(solution: Solution, units: Units) -> Summary:
+    network = solution.network
+    verdict = "converged" if solution.converged else "NOT CONVERGED"
+    lines = [
+        size_line(network),
+        ("Method", f"{solution.method}, {DEMAND_WORDS[solution.demand_model]}, at {format_time(solution.time)}"),
+        ("Result", f"{verdict} after {counted(solution.iterations, 'iteration')}"),
+    ]
+    if solution.failure:
+        return Summary(heading(network), [*lines, ("Reason", solution.failure.message)])
+    required, delivered = np.maximum(solution.required, 0).sum(), np.maximum(solution.delivered, 0).sum()
+    supply = f"{amount(delivered, units.flow)} delivered of {amount(required, units.flow)} required"
+    lines.append(("Supply", supply))
+    for label, flows in (("Shortfall", solution.shortfall), ("Emitters", solution.emitter), ("Leakage", solution.leakage)):
+        if abs(flows.sum()) > 1e-9:
+            lines.append((label, amount(flows.sum(), units.flow)))
+    pressure = solution.pressure[network.junctions]
+    if np.isfinite(pressure).any():
+        lowest = np.nanargmin(pressure)
+        lines.append(("Lowest pressure", f"{amount(pressure[lowest], units.pressure)} at {network.junction_ids[lowest]}"))
+    fastest = solution.velocity.argmax()
+    lines.append(("Highest velocity", f"{amount(solution.velocity[fastest], units.velocity)} in {network.link_ids[fastest]}"))
+    return Summary(heading(network), lines)
+
+
+def element_blocks(solution: Solution, view: View) -> Iterator[Block]:
+    if view.shows_nodes:
+        keys = ["id", "type", "head", "pressure", "demand"]
+        if solution.demand_model != "dda" or solution.shortfall.any():
+            keys += ["required", "shortfall"]
+        yield node_table(solution, view).only(*keys)
+    if view.shows_links:
+        yield link_table(solution, view)
+
+
+def verdict_document(solution: Solution) -> dict[str, Any]:
+    reason = solution.failure.message if solution.failure else None
+    return {"method": solution.method, "demand_model": solution.demand_model, "converged": solution.converged, "reason": reason}
+
+
+def solution_page(solution: Solution, view: View, show_trace: bool) -> Page:
+    blocks: list[Block] = [summary(solution, view.units), *element_blocks(solution, view)]
+    trace = trace_table(solution, view.units)
+    if show_trace:
+        blocks.append(trace)
+    tables = {"nodes": node_table(solution, view), "links": link_table(solution, view), "trace": trace}
+    document = verdict_document(solution) | {"periods": [period_document(solution, view)]}
+    return Page(document, {name: [timed(table, solution)] for name, table in tables.items()}, blocks, solution.warnings)
+
+
+def timed(table: Table, solution: Solution) -> Table:
+    """A period's rows as they stand in CSV: with their time, and whether they can be trusted."""
+    columns = [*table.led_by("time", solution.time, SECONDS).columns, Column("converged", [solution.converged] * len(table))]
+    return Table(table.title, columns)

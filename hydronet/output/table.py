@@ -1,0 +1,110 @@
+"""What a command has to say, before it takes a format."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from hydronet.arrays import Floats, Ints
+from hydronet.errors import Notice
+from hydronet.network.units import Unit, Units
+
+NO_UNIT = Unit("")
+SECONDS = Unit("s")
+PERCENT = Unit("%", 0.01)
+
+
+@dataclass(frozen=True)
+class Column:
+    """Numbers in SI with the unit to show them in, or text and flags where `unit` is None."""
+
+    key: str
+    values: Any
+    unit: Unit | None = None
+    decimals: int | None = None  # for people; chosen from the values where None
+
+    @property
+    def header(self) -> str:
+        return f"{self.key} ({self.unit.label})" if self.unit and self.unit.label else self.key
+
+    def converted(self) -> Floats:
+        assert self.unit is not None
+        return np.asarray(self.values, float) / self.unit.size + 0.0  # adding 0 turns -0 into 0
+
+    def exact(self, missing: str) -> list[str]:
+        """The numbers as text, to 15 digits, which hides the rounding of a change of units."""
+        values = self.converted()
+        texts = list(map("%.15g".__mod__, values.tolist()))
+        for row in np.flatnonzero(~np.isfinite(values)).tolist():
+            texts[row] = missing
+        return texts
+
+    def take(self, rows: Ints) -> "Column":
+        is_array = isinstance(self.values, np.ndarray)
+        return replace(self, values=self.values[rows] if is_array else [self.values[row] for row in rows.tolist()])
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    columns: Sequence[Column]
+    badness: Floats | None = None  # by row; a long table shows people its worst rows
+    worst: str = ""  # what those are, in words
+
+    def __len__(self) -> int:
+        return len(self.columns[0].values)
+
+    def take(self, rows: Ints | None) -> "Table":
+        if rows is None:
+            return self
+        badness = None if self.badness is None else self.badness[rows]
+        return replace(self, columns=[column.take(rows) for column in self.columns], badness=badness)
+
+    def only(self, *keys: str) -> "Table":
+        return replace(self, columns=[column for column in self.columns if column.key in keys])
+
+    def led_by(self, key: str, value: object, unit: Unit | None = None) -> "Table":
+        """With a first column that has the same value in every row."""
+        return replace(self, columns=[Column(key, [value] * len(self), unit), *self.columns])
+
+
+@dataclass(frozen=True)
+class Summary:
+    """Labelled lines for people."""
+
+    title: str
+    lines: Sequence[tuple[str, str]]
+
+
+Block = Summary | Table | str
+
+
+@dataclass
+class Page:
+    """One result in each format: `document` for JSON, one of `tables` for CSV, and `blocks` for people."""
+
+    document: dict[str, Any]
+    tables: dict[str, Iterable[Table]]
+    blocks: list[Block]
+    warnings: Sequence[Notice] = field(default_factory=tuple)
+
+
+def quantity_units(units: Units) -> dict[str, Unit]:
+    flows = ("flow", "demand", "required", "delivered", "shortfall", "emitter", "leakage")
+    return {
+        **dict.fromkeys(("head", "headloss", "length"), units.length),
+        "pressure": units.pressure,
+        **dict.fromkeys(flows, units.flow),
+        "velocity": units.velocity,
+        "gradient": units.gradient,
+        "volume": units.volume,
+        "time": SECONDS,
+    }
+
+
+def amount(value: float, unit: Unit = NO_UNIT) -> str:
+    """A number for a sentence, to about four digits, with its unit."""
+    number = value / unit.size + 0.0
+    text = f"{number:,.0f}" if 1000 <= abs(number) < 1e9 else f"{number:.4g}"
+    return f"{text} {unit.label}".rstrip() if np.isfinite(number) else "undefined"

@@ -1,0 +1,1 @@
+"""One shared driver, one short file a method, and the compiled engine for many solves."""

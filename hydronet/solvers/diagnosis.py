@@ -1,0 +1,109 @@
+"""Words for what went wrong, or deserves a look, in a solution."""
+
+import numpy as np
+
+from hydronet.arrays import Floats, Ints
+from hydronet.errors import Notice, listing
+from hydronet.network import codes
+from hydronet.network.model import Network
+from hydronet.physics.pumps import SEGMENTS
+from hydronet.solvers.driver import Failure
+from hydronet.solvers.operating import OperatingPoint
+from hydronet.solvers.system import System
+
+_DEEPEST_SIPHON = -10.1  # m; water at 20 degrees C boils at about this pressure
+_PRESSURE_NOISE, _FLOW_NOISE = 1e-4, 1e-9
+_TRY_PRESSURE_DRIVEN = "use a pressure-driven demand model (--demand-model wagner or shirzad)"
+_WORST = "The largest errors are in link {links} and at node {nodes}."
+
+_FAILURES = {
+    "not-converged": "The iteration did not converge. " + _WORST + " Allow more iterations, or try another method.",
+    "time-limit": "The iteration ran out of time. " + _WORST,
+    "diverged": "The iteration diverged. " + _WORST + " Check the sizes there, or try another method or start.",
+    "singular": "The equations are singular. " + _WORST + " Check the sizes there.",
+    "status-cycle": "No statuses satisfy {links}, which keep opening and closing. Check their settings.",
+    "controls-fight": "Controls undo each other on {links}: {controls}. Move their thresholds apart.",
+    "valve-starves": "No solution: the setting of valve {links} lets through less than the fixed demand of {nodes}. "
+    f"Change the setting, or {_TRY_PRESSURE_DRIVEN}.",
+    "valve-cannot-sustain": "No solution: the setting of PSV {links} cannot be held while the fixed demand of "
+    f"{{nodes}} is met. Lower the setting, or {_TRY_PRESSURE_DRIVEN}.",
+    "setting-not-held": "No solution: the setting of valve {links} cannot be held, as a fixed inflow has no other "
+    "way out. Change the setting or the inflow.",
+}
+_NODE_CONCERNS = {
+    "cut-off": "Cut off from every source, so without a head and delivering nothing: {}.",
+    "negative-pressure": "Pressure is negative at {}. Fixed demands cannot be drawn so; "
+    f"for what can be delivered, {_TRY_PRESSURE_DRIVEN}.",
+    "siphon": "Water passes {} at more than 10 m below atmospheric pressure. A siphon this deep cannot run, "
+    "so the flows beyond are too high.",
+    "suction": "Pressure is negative at {}, so the pipes there may not run full.",
+    "emitter-inflow": "Negative pressure draws water in through the emitter at {}. "
+    "The option BACKFLOW ALLOWED NO prevents it.",
+}
+_LINK_CONCERNS = {
+    "no-operating-point": "Constant-power pump {} has no operating point: it runs against a dead end. It is left off.",
+    "pump-cannot-lift": "Pump {} cannot reach the head against it, and stands still.",
+    "pump-beyond-curve": "Pump {} runs beyond the end of its curve.",
+}
+
+
+def explain(network: Network, failure: Failure) -> Notice:
+    links, nodes = network.name_links(failure.links), network.name_nodes(failure.nodes)
+    message = _FAILURES[failure.code].format(
+        links=listing(links), nodes=listing(nodes), controls="; ".join(failure.controls[:6])
+    )
+    return Notice(failure.code, message, links + nodes)
+
+
+def describe(network: Network, code: str, places: Ints) -> Notice:
+    ids = network.name_nodes(places) if code in _NODE_CONCERNS else network.name_links(places)
+    return Notice(code, (_NODE_CONCERNS | _LINK_CONCERNS)[code].format(listing(ids)), ids)
+
+
+class Inspector:
+    """Finds, by code, the nodes or links of a solution that deserve a warning."""
+
+    def __init__(self, system: System) -> None:
+        self._system, network = system, system.network
+        self._least_head = np.where(system.is_fixed, -np.inf, network.elevation - _PRESSURE_NOISE)
+        self._pumps = np.flatnonzero(system.switches.kind == codes.PUMP)
+        links = system.switches.link[self._pumps]
+        curves = {pump.link: pump.curve for pump in network.pumps}
+        has_table = (system.switches.law[self._pumps] == SEGMENTS).tolist()
+        last = [curves[link][-1][0] if table else np.inf for link, table in zip(links.tolist(), has_table, strict=True)]
+        self._last_flow = np.array(last)
+
+    def concerns(self, point: OperatingPoint, emitter: Floats) -> dict[str, Ints]:
+        outcome = point.outcome
+        found = {"cut-off": outcome.is_dry.nonzero()[0], "no-operating-point": point.stalled_pumps}
+        if not outcome.failure:
+            found |= self._low_pressures(point, emitter)
+            if len(self._pumps):
+                found |= self._pump_concerns(point)
+        return {code: places for code, places in found.items() if len(places)}
+
+    def _low_pressures(self, point: OperatingPoint, emitter: Floats) -> dict[str, Ints]:
+        network, state = self._system.network, point.outcome.state
+        low = (state.head < self._least_head).nonzero()[0]
+        low = low[~point.outcome.is_dry[low]]
+        if not len(low):
+            return {}
+        found = {"emitter-inflow": low[emitter[low] < -_FLOW_NOISE]}
+        if self._system.law.model == "dda":
+            return found | {"negative-pressure": low}
+        is_passed = np.zeros(len(state.head), bool)
+        is_passed[network.start[np.abs(state.flow) > _FLOW_NOISE]] = True
+        is_passed[network.end[np.abs(state.flow) > _FLOW_NOISE]] = True
+        is_deep = is_passed[low] & (state.head[low] - network.elevation[low] < _DEEPEST_SIPHON)
+        return found | {"siphon": low[is_deep], "suction": low[~is_deep]}
+
+    def _pump_concerns(self, point: OperatingPoint) -> dict[str, Ints]:
+        system, pumps, state = self._system, self._pumps, point.outcome.state
+        link, start, end = system.switches.link[pumps], system.switches.start[pumps], system.switches.end[pumps]
+        flow, upstream, downstream = state.flow[link], state.head[start], state.head[end]
+        is_stopped = (state.status[pumps] == codes.CLOSED) & (state.mode[pumps] != codes.CLOSED)
+        if is_stopped.any():
+            is_stopped &= (upstream > system.floor[start]) & (downstream < system.ceiling[end])
+            is_stopped &= ~point.outcome.is_dry[start]
+        is_beyond = (upstream > downstream) | (flow / self._last_flow > point.instant.commands.setting[pumps])
+        return {"pump-cannot-lift": link[is_stopped], "pump-beyond-curve": link[is_beyond & (flow > _FLOW_NOISE)]}

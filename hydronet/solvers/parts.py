@@ -1,0 +1,157 @@
+"""A network's pipes, pumps, valves and outlets, lowered to flat arrays that numpy and numba both take."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hydronet.arrays import Bools, Floats, Ints
+from hydronet.network import codes
+from hydronet.network.model import Network
+from hydronet.network.parts import LOSS_FORMULAS, Curve
+from hydronet.network.units import FOOT
+from hydronet.physics import losses
+from hydronet.physics.curves import segment_table
+from hydronet.physics.outlets import LEAK_ORIFICE, DemandLaw
+from hydronet.physics.pumps import SEGMENTS, PumpLaw
+
+GENERAL_PURPOSE, BREAKER = SEGMENTS + 1, SEGMENTS + 2
+DEMAND, EMITTER, LEAK, STORAGE = range(4)
+
+
+class Friction(NamedTuple):
+    """By link. Pumps and valves have no resistance; `reynolds` and `roughness` serve Darcy-Weisbach."""
+
+    law: int
+    resistance: Floats
+    exponent: Floats
+    minor: Floats
+    least_slope: Floats
+    roughness: Floats
+    reynolds: Floats
+
+
+class Switches(NamedTuple):
+    """The links whose status can change, or that have a law of their own. The rest are always open."""
+
+    link: Ints
+    kind: Ints
+    start: Ints
+    end: Ints
+    one_way: Bools
+    design_flow: Floats
+    law: Ints  # a pump law, GENERAL_PURPOSE, BREAKER, or -1 for none
+    terms: Floats  # [3, switch]
+    table: Floats  # [segment, 3, switch]
+    start_lift: Floats
+    stop_lift: Floats
+
+
+class Outlets(NamedTuple):
+    """Flow = weight * x^exponent, where x = (head - base) / span between `low` and `high`.
+
+    The weight of a demand is a share of what the junction requires.
+    """
+
+    node: Ints
+    role: Ints
+    weight: Floats
+    base: Floats
+    span: Floats
+    exponent: Floats
+    low: Floats
+    high: Floats
+    full_share: Floats
+
+
+def lower_friction(network: Network) -> Friction:
+    law = LOSS_FORMULAS.index(network.options.headloss)
+    constant, roughness_power, diameter_power = losses.resistance_powers(law)
+    diameter = np.where(network.diameter > 0, network.diameter, 1.0)
+    roughness = np.where(network.roughness > 0, network.roughness, 1.0)
+    resistance = constant * network.length * np.exp(roughness_power * np.log(roughness) + diameter_power * np.log(diameter))
+    is_given = ~np.isnan(network.resistance)
+    exponent = losses.HAZEN_WILLIAMS_EXPONENT if law == losses.HAZEN_WILLIAMS else 2.0
+    return Friction(
+        law,
+        np.where(is_given, network.resistance, resistance),
+        np.where(is_given, network.exponent, exponent),
+        losses.minor_resistance(network.minor_loss, diameter),
+        np.where(network.link_kind == codes.PIPE, losses.LEAST_PIPE_SLOPE, losses.LEAST_SLOPE),
+        network.roughness / diameter,
+        losses.reynolds_per_flow(diameter, network.options.viscosity),
+    )
+
+
+def design_flows(network: Network, pump_laws: list[PumpLaw]) -> Floats:
+    """1 ft/s in pipes and valves, and each pump's design flow."""
+    flow = network.area * FOOT
+    valves = np.flatnonzero(network.link_kind > codes.PUMP)
+    if len(valves):
+        # Modellers give valves huge diameters to take their losses away; the pipes beside them are real.
+        widest = np.zeros(len(network.node_ids))
+        for ends in (network.start, network.end):
+            np.maximum.at(widest, ends[network.pipes], flow[network.pipes])
+        beside = np.maximum(widest[network.start[valves]], widest[network.end[valves]])
+        flow[valves] = np.minimum(flow[valves], np.where(beside > 0, beside, 0.1))
+    flow[[pump.link for pump in network.pumps]] = [law.design_flow for law in pump_laws]
+    return flow
+
+
+def lower_switches(network: Network, pump_laws: list[PumpLaw], design_flow: Floats, also: Ints) -> Switches:
+    is_tank = network.node_kind == codes.TANK
+    kinds = network.link_kind
+    is_switch = ((kinds != codes.PIPE) & (kinds != codes.TCV) & (kinds != codes.PCV)) | network.check_valve
+    is_switch |= (network.mode == codes.CLOSED) | is_tank[network.start] | is_tank[network.end]
+    is_switch[network.commanded_links] = is_switch[also] = True
+    link = np.flatnonzero(is_switch)
+    kind = network.link_kind[link].astype(np.int64)
+    position = np.cumsum(is_switch) - 1
+    law = np.where(kind == codes.GPV, GENERAL_PURPOSE, np.where(kind == codes.PBV, BREAKER, -1))
+    terms = np.zeros((3, len(link)))
+    curves: list[Curve] = [()] * len(link)
+    start_lift, stop_lift = np.zeros(len(link)), np.full(len(link), np.inf)
+    if pump_laws:
+        at = position[[pump.link for pump in network.pumps]]
+        law[at], terms.T[at], _, start_lift[at], stop_lift[at] = zip(*pump_laws, strict=True)
+    for pump, pump_law in zip(network.pumps, pump_laws, strict=True):
+        if pump_law.law == SEGMENTS:
+            curves[position[pump.link]] = pump.curve
+    for valve in network.valve_curves:
+        if network.link_kind[valve.link] == codes.GPV:
+            curves[position[valve.link]] = valve.points
+    one_way = network.check_valve[link] | (kind == codes.PUMP)
+    ends = network.start[link].astype(np.int64), network.end[link].astype(np.int64)
+    table = segment_table(curves)
+    return Switches(link, kind, *ends, one_way, design_flow[link], law, terms, table, start_lift, stop_lift)
+
+
+def lower_outlets(network: Network, law: DemandLaw, storage_nodes: Ints) -> Outlets:
+    groups: list[list[Any]] = []
+
+    def add(
+        nodes: Ints, role: int, weight: Any, exponent: float, low: float, high: float = np.inf, offset: float = 0.0
+    ) -> None:
+        span = law.span if role == DEMAND else 1.0
+        values = (nodes, role, weight, network.elevation[nodes] + offset, span, exponent, low, high, high**exponent)
+        groups.append([np.full(len(nodes), value) for value in values])
+
+    # Tanks come first, so that their slice is known without a search.
+    add(storage_nodes, STORAGE, 1.0, 1.0, -np.inf)
+    for weight, high in law.parts:
+        add(np.unique(network.demand_node), DEMAND, weight, law.exponent, 0.0, high, law.min_pressure)
+    emitters, options = np.flatnonzero(network.emitter), network.options
+    if len(emitters):
+        low = -np.inf if options.emitter_backflow else 0.0
+        add(emitters, EMITTER, network.emitter[emitters], options.emitter_exponent, low)
+    for opening, exponent in ((network.leak_area, 0.5), (network.leak_expansion, 1.5)):
+        if opening.any():
+            by_node = _shared_between_junctions(network, opening)
+            add(np.flatnonzero(by_node), LEAK, LEAK_ORIFICE * by_node[by_node > 0], exponent, 0.0)
+    return Outlets(*(np.concatenate(column) for column in zip(*groups, strict=True)))
+
+
+def _shared_between_junctions(network: Network, by_link: Floats) -> Floats:
+    ends = np.stack([network.start, network.end])
+    is_junction = network.node_kind[ends] == codes.JUNCTION
+    share = is_junction * by_link / np.maximum(is_junction.sum(axis=0), 1)
+    return np.bincount(ends.ravel(), share.ravel(), len(network.node_ids)).astype(float)

@@ -1,0 +1,152 @@
+"""The result of solving one instant."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from hydronet.arrays import Floats, Ints
+from hydronet.errors import NoSolutionError, Notice
+from hydronet.network import codes
+from hydronet.network.model import Network
+from hydronet.solvers import parts
+from hydronet.solvers.convergence import TraceRow
+from hydronet.solvers.diagnosis import explain
+from hydronet.solvers.driver import Iterate
+from hydronet.solvers.operating import OperatingPoint
+from hydronet.solvers.system import System
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+NODE_QUANTITIES = ("head", "pressure", "demand", "required", "delivered", "shortfall", "emitter", "leakage")
+LINK_QUANTITIES = ("flow", "velocity", "headloss")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Solution:
+    """Heads (m) by node and flows (m3/s) by link, in file order. Trust them only where `converged`.
+
+    A node that is cut off from every source has NaN for its head and pressure, and delivers 0.
+    """
+
+    network: Network
+    time: int
+    method: str
+    demand_model: str
+    iterations: int
+    failure: Notice | None
+    warnings: tuple[Notice, ...]
+    head: Floats
+    flow: Floats
+    required: Floats
+    delivered: Floats
+    emitter: Floats
+    leakage: Floats
+    trace: tuple[TraceRow, ...]
+    iterates: tuple[Iterate, ...]
+    _status_codes: Ints
+
+    def __repr__(self) -> str:
+        verdict = "converged" if self.converged else "NOT converged"
+        return f"<Solution by {self.method} at {self.time} s: {verdict} after {self.iterations} iterations>"
+
+    @property
+    def converged(self) -> bool:
+        return self.failure is None
+
+    @cached_property
+    def pressure(self) -> Floats:
+        return self.head - self.network.elevation
+
+    @cached_property
+    def demand(self) -> Floats:
+        """All that leaves the pipes at a node, as in EPANET. Negative at a source that supplies."""
+        network, size = self.network, len(self.head)
+        inflow = np.bincount(network.end, self.flow, size) - np.bincount(network.start, self.flow, size)
+        return np.where(network.node_kind == codes.JUNCTION, self.delivered + self.emitter + self.leakage, inflow)
+
+    @cached_property
+    def shortfall(self) -> Floats:
+        return np.maximum(self.required - self.delivered, 0.0)
+
+    @cached_property
+    def velocity(self) -> Floats:
+        return self.network.velocity(self.flow)
+
+    @cached_property
+    def headloss(self) -> Floats:
+        """Head at a link's start less head at its end; 0 where it is closed."""
+        drop = self.head[self.network.start] - self.head[self.network.end]
+        return np.where(self._status_codes == codes.CLOSED, 0.0, drop)
+
+    @cached_property
+    def status(self) -> tuple[str, ...]:
+        """By link: open, closed, or active where a valve's setting is at work."""
+        return tuple(np.array(codes.STATUSES)[self._status_codes].tolist())
+
+    def require_converged(self) -> "Solution":
+        """This solution; raises NoSolutionError if it is none."""
+        if self.failure:
+            raise NoSolutionError(self.failure)
+        return self
+
+    def node_frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        columns = {name: getattr(self, name) for name in NODE_QUANTITIES}
+        return pd.DataFrame(columns, index=pd.Index(self.network.node_ids, name="id"))
+
+    def link_frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        columns = {name: getattr(self, name) for name in (*LINK_QUANTITIES, "status")}
+        return pd.DataFrame(columns, index=pd.Index(self.network.link_ids, name="id"))
+
+
+class Outflows(NamedTuple):
+    delivered: Floats
+    emitter: Floats
+    leakage: Floats
+
+
+def outflows(system: System, point: OperatingPoint) -> Outflows:
+    fixed, capacity = system.split_demand(point.instant.required)
+    is_dry, outlets = point.outcome.is_dry, system.outlets
+    delivered = np.where(is_dry, 0.0, fixed)
+    if not len(outlets.node):
+        nothing = np.broadcast_to(0.0, system.node_count)
+        return Outflows(delivered, nothing, nothing)
+    flow = np.where(is_dry[outlets.node], 0.0, capacity * point.outcome.state.share)
+    by_role = np.bincount(outlets.role * system.node_count + outlets.node, flow, 4 * system.node_count).reshape(4, -1)
+    return Outflows(delivered + by_role[parts.DEMAND], by_role[parts.EMITTER], by_role[parts.LEAK])
+
+
+def to_solution(
+    system: System, point: OperatingPoint, drawn: Outflows, time: int, method: str, warnings: tuple[Notice, ...]
+) -> Solution:
+    network, outcome, link = system.network, point.outcome, system.switches.link
+    head = np.where(outcome.is_dry, np.nan, outcome.state.head)
+    if outcome.failure and outcome.failure.code == "valve-starves":
+        head[outcome.failure.nodes] = np.nan
+    status = network.mode.copy()
+    is_throttle = (system.switches.kind == codes.TCV) | (system.switches.kind == codes.PCV)
+    follows_command = (is_throttle | (system.switches.kind == codes.PBV)) & (outcome.state.status != codes.CLOSED)
+    status[link] = np.where(follows_command, outcome.state.mode, outcome.state.status)
+    return Solution(
+        network,
+        time,
+        method,
+        system.law.model,
+        outcome.iterations,
+        explain(network, outcome.failure) if outcome.failure else None,
+        warnings,
+        head,
+        outcome.state.flow,
+        point.instant.required,
+        *drawn,
+        tuple(outcome.trace),
+        tuple(outcome.iterates),
+        status,
+    )

@@ -1,0 +1,29 @@
+import os
+import tempfile
+from pathlib import Path
+
+import pytest
+
+import hydronet
+
+
+def pytest_configure(config):
+    # The tests never touch the user's cache, and share one of their own so that kernels compile once.
+    folder = tempfile.TemporaryDirectory(prefix="hydronet-tests-")
+    os.environ["HYDRONET_CACHE_DIR"] = folder.name
+    config.add_cleanup(folder.cleanup)
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write_file(content, name="net.inp"):
+        path = Path(tmp_path, name)
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return write_file
+
+
+@pytest.fixture
+def read_text(write):
+    return lambda content, **arguments: hydronet.read(write(content), cache=False, **arguments)
