@@ -6,7 +6,9 @@ import numpy as np
 
 from tests.reference import FLOW_SIZES
 
-UNITS = dict(zip(["CFS", "GPM", "MGD", "IMGD", "AFD", "LPS", "LPM", "MLD", "CMH", "CMD", "CMS"], FLOW_SIZES, strict=True))
+UNITS = dict(
+    zip(["CFS", "GPM", "MGD", "IMGD", "AFD", "LPS", "LPM", "MLD", "CMH", "CMD", "CMS"], FLOW_SIZES, strict=True)
+)
 ROUGHNESS = {"H-W": (80, 140), "D-W": (1e-5, 2e-3), "C-M": (0.009, 0.016)}
 
 
@@ -49,7 +51,7 @@ def random_model(seed, devices=True, size=None):
     model.junctions = [(name, rng.uniform(0, 25), rng.uniform(0, 0.006) * (rng.random() < 0.8)) for name in names]
 
     def pipe(start, end, status="OPEN"):
-        sizes = rng.uniform(50, 900), rng.choice([0.1, 0.15, 0.2, 0.3]), rng.uniform(*ROUGHNESS[model.formula])
+        sizes = (rng.uniform(50, 900), rng.choice([0.1, 0.15, 0.2, 0.3]), rng.uniform(*ROUGHNESS[model.formula]))
         model.pipes.append((f"P{len(model.pipes)}", start, end, *sizes, rng.choice([0, 0, 3.0]), status))
 
     model.reservoirs.append(("R0", rng.uniform(55, 80)))

@@ -90,7 +90,9 @@ iteration = together(
         "--initial", metavar="velocity|linearized|FLOW", default="velocity", help="Starting flows. [default: velocity]"
     ),
 )
-method = click.option("--method", type=one_of(*METHODS), default="gga", metavar="NAME", help=f"{', '.join(METHODS)}. [default: gga]")
+method = click.option(
+    "--method", type=one_of(*METHODS), default="gga", metavar="NAME", help=f"{', '.join(METHODS)}. [default: gga]"
+)
 selection = together(
     click.option("--nodes", type=Names(), help="Report these nodes only."),
     click.option("--links", type=Names(), help="Report these links only."),
@@ -99,9 +101,18 @@ selection = together(
 
 def output(*tables: str, formats: tuple[str, ...] = ()) -> Decorator:
     return together(
-        click.option("--format", type=one_of("table", "csv", "json", *formats), help="[default: table, or by --output's suffix]"),
-        click.option("--output", "-o", type=click.Path(dir_okay=False, allow_dash=True, readable=False), help="Write to this file."),
-        click.option("--table", type=one_of(*tables), metavar="NAME", help=f"The one table to write: {', '.join(tables)}."),
+        click.option(
+            "--format", type=one_of("table", "csv", "json", *formats), help="[default: table, or by --output's suffix]"
+        ),
+        click.option(
+            "--output",
+            "-o",
+            type=click.Path(dir_okay=False, allow_dash=True, readable=False),
+            help="Write to this file.",
+        ),
+        click.option(
+            "--table", type=one_of(*tables), metavar="NAME", help=f"The one table to write: {', '.join(tables)}."
+        ),
         click.option("--all", "show_all", is_flag=True, help="Show every row of a long table."),
         units,
     )

@@ -42,7 +42,9 @@ class Request:
 
     @cached_property
     def network(self) -> Network:
-        network = read_data(self.data, display_name(self.flags["path"]), self.flags["encoding"], not self.flags["no_cache"])
+        network = read_data(
+            self.data, display_name(self.flags["path"]), self.flags["encoding"], not self.flags["no_cache"]
+        )
         report_warnings(network.warnings)
         return network
 

@@ -83,7 +83,7 @@ def from_wntr(model: Any) -> Network:
 
 def convert_elements(model: Any, node_names: Sequence[str], link_names: Sequence[str]) -> Network:
     """The nodes, links and patterns of a model, in the given order."""
-    builder = NetworkBuilder(" ".join(model.title or ()), headloss=model.options.hydraulic.headloss)
+    builder = NetworkBuilder("\n".join(getattr(model, "title", ())), headloss=model.options.hydraulic.headloss)
     for name, pattern in model.patterns():
         builder.add_pattern(name, pattern.multipliers)
     multiplier = model.options.hydraulic.demand_multiplier

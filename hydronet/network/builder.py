@@ -9,16 +9,7 @@ import numpy as np
 from hydronet.errors import InputError, Problem
 from hydronet.network import checks, codes
 from hydronet.network.model import Network
-from hydronet.network.parts import (
-    LOSS_FORMULAS,
-    WATER_VISCOSITY,
-    Curve,
-    LinkCurve,
-    Options,
-    Pump,
-    Tank,
-    Times,
-)
+from hydronet.network.parts import LOSS_FORMULAS, WATER_VISCOSITY, Curve, LinkCurve, Options, Pump, Tank, Times
 from hydronet.network.units import Units
 
 Points = Sequence[Sequence[float]]
@@ -110,9 +101,7 @@ class NetworkBuilder:
             self._demands.append((junction, demand, pattern))
         return self
 
-    def add_reservoir(
-        self, name: str, head: float, *, pattern: str | None = None, coordinates: Place = None
-    ) -> Self:
+    def add_reservoir(self, name: str, head: float, *, pattern: str | None = None, coordinates: Place = None) -> Self:
         self._check(f"reservoir {name!r}", "any", head=head)
         self._add(self._nodes, "node", name, _Node(codes.RESERVOIR, head, coordinates, pattern))
         return self

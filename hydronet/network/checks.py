@@ -63,12 +63,12 @@ def pump_curve_fault(points: Curve) -> Fault:
     if len(points) == 1 and min(points[0]) < 1 / LARGEST_NUMBER:
         return "has a design point that is not positive", "Give a flow and a head above zero."
     if any(right[1] >= left[1] for left, right in pairwise(points)):
-        return "has a head that rises or stays level as flow grows", "Keep only the falling part of the curve."
+        return ("has a head that rises or stays level as flow grows", "Keep only the falling part of the curve.")
     if points[0][1] <= 0:
         return "gives no head", "Give heads above zero."
     fitted = three_pump_points(points)
     if fitted and not 0 < pump_exponent(fitted) <= _STEEPEST_PUMP_EXPONENT:
-        return "bends too sharply for a three-point fit", "Add a fourth point, to join them by straight lines."
+        return ("bends too sharply for a three-point fit", "Add a fourth point, to join them by straight lines.")
     return None
 
 
@@ -79,12 +79,10 @@ def tank_fault(level: float, low: float, high: float, volume_curve: Curve) -> Fa
         return None
     if fault := curve_fault(volume_curve, 2):
         return f"has a volume curve that {fault[0]}", fault[1]
-    if any(right[1] < left[1] for left, right in pairwise(volume_curve)) or (
-        volume_curve[-1][1] <= volume_curve[0][1]
-    ):
+    if any(right[1] < left[1] for left, right in pairwise(volume_curve)) or (volume_curve[-1][1] <= volume_curve[0][1]):
         return "has a volume curve that does not rise with the level", "Correct the curve's volumes."
     if low < volume_curve[0][0] - 1e-6 or high > volume_curve[-1][0] + 1e-6:
-        return "has levels outside its volume curve", "Extend the curve from the minimum to the maximum level."
+        return ("has levels outside its volume curve", "Extend the curve from the minimum to the maximum level.")
     return None
 
 

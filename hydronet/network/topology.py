@@ -32,4 +32,6 @@ def grouped(labels: Ints, group_count: int) -> tuple[Ints, Ints]:
     """(first, members): `members[first[g]:first[g + 1]]` are the positions whose label is g."""
     first = np.zeros(group_count + 1, int)
     np.cumsum(np.bincount(labels, minlength=group_count), out=first[1:])
-    return first, np.argsort(labels.astype(np.min_scalar_type(group_count)), kind="stable")  # small types sort in linear time
+    return first, np.argsort(
+        labels.astype(np.min_scalar_type(group_count)), kind="stable"
+    )  # small types sort in linear time

@@ -105,15 +105,23 @@ def summary(solution: Solution, units: Units) -> Summary:
     required, delivered = np.maximum(solution.required, 0).sum(), np.maximum(solution.delivered, 0).sum()
     supply = f"{amount(delivered, units.flow)} delivered of {amount(required, units.flow)} required"
     lines.append(("Supply", supply))
-    for label, flows in (("Shortfall", solution.shortfall), ("Emitters", solution.emitter), ("Leakage", solution.leakage)):
+    for label, flows in (
+        ("Shortfall", solution.shortfall),
+        ("Emitters", solution.emitter),
+        ("Leakage", solution.leakage),
+    ):
         if abs(flows.sum()) > 1e-9:
             lines.append((label, amount(flows.sum(), units.flow)))
     pressure = solution.pressure[network.junctions]
     if np.isfinite(pressure).any():
         lowest = np.nanargmin(pressure)
-        lines.append(("Lowest pressure", f"{amount(pressure[lowest], units.pressure)} at {network.junction_ids[lowest]}"))
+        lines.append(
+            ("Lowest pressure", f"{amount(pressure[lowest], units.pressure)} at {network.junction_ids[lowest]}")
+        )
     fastest = solution.velocity.argmax()
-    lines.append(("Highest velocity", f"{amount(solution.velocity[fastest], units.velocity)} in {network.link_ids[fastest]}"))
+    lines.append(
+        ("Highest velocity", f"{amount(solution.velocity[fastest], units.velocity)} in {network.link_ids[fastest]}")
+    )
     return Summary(heading(network), lines)
 
 
@@ -129,7 +137,12 @@ def element_blocks(solution: Solution, view: View) -> Iterator[Block]:
 
 def verdict_document(solution: Solution) -> dict[str, Any]:
     reason = solution.failure.message if solution.failure else None
-    return {"method": solution.method, "demand_model": solution.demand_model, "converged": solution.converged, "reason": reason}
+    return {
+        "method": solution.method,
+        "demand_model": solution.demand_model,
+        "converged": solution.converged,
+        "reason": reason,
+    }
 
 
 def solution_page(solution: Solution, view: View, show_trace: bool) -> Page:
@@ -144,5 +157,8 @@ def solution_page(solution: Solution, view: View, show_trace: bool) -> Page:
 
 def timed(table: Table, solution: Solution) -> Table:
     """A period's rows as they stand in CSV: with their time, and whether they can be trusted."""
-    columns = [*table.led_by("time", solution.time, SECONDS).columns, Column("converged", [solution.converged] * len(table))]
+    columns = [
+        *table.led_by("time", solution.time, SECONDS).columns,
+        Column("converged", [solution.converged] * len(table)),
+    ]
     return Table(table.title, columns)

@@ -63,14 +63,19 @@ def _print_table(console: Console, table: Table, show_all: bool) -> None:
         hint = "See every row with --all, or with --format csv."
         table = table.take(np.argsort(-badness, kind="stable")[:_WORST_ROWS])
     console.print(Text(printable(title), style="bold"))
-    headers, cells = [_header(column) for column in table.columns], [readable(column) for column in table.columns]
+    headers, cells = ([_header(column) for column in table.columns], [readable(column) for column in table.columns])
     if len(table) > _LONGEST_RICH_TABLE:
         console.out("\n".join(_plain_rows(table, headers, cells)))
         return
     drawn = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for column, header in zip(table.columns, headers, strict=True):
         is_number = column.unit is not None
-        drawn.add_column(Text("\n".join(header).strip()), justify="right" if is_number else "left", overflow="fold", no_wrap=is_number)
+        drawn.add_column(
+            Text("\n".join(header).strip()),
+            justify="right" if is_number else "left",
+            overflow="fold",
+            no_wrap=is_number,
+        )
     for row in zip(*cells, strict=True):
         drawn.add_row(*map(Text, row))
     console.print(drawn)

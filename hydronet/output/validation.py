@@ -18,7 +18,9 @@ def findings_table(problems: Sequence[Problem], notices: Sequence[Notice]) -> Ta
     rows = [("error", "", p.line or np.nan, p.cause, p.remedy, p.text or "") for p in problems]
     rows += [("warning", notice.code, np.nan, notice.message, "", "") for notice in notices]
     keys = ("level", "code", "line", "message", "remedy", "text")
-    columns = [Column(key, [row[at] for row in rows], NO_UNIT if key == "line" else None, 0) for at, key in enumerate(keys)]
+    columns = [
+        Column(key, [row[at] for row in rows], NO_UNIT if key == "line" else None, 0) for at, key in enumerate(keys)
+    ]
     return Table("Findings", columns)
 
 
@@ -30,7 +32,10 @@ def validation_page(network: Network, reviewed: Sequence[Notice]) -> Page:
     notices, units = (*network.warnings, *reviewed), network.units
     lines = [
         size_line(network),
-        ("Units", f"{units.flow.label}, {units.length.label}, {units.pressure.label}; {network.options.headloss} losses"),
+        (
+            "Units",
+            f"{units.flow.label}, {units.length.label}, {units.pressure.label}; {network.options.headloss} losses",
+        ),
         ("Duration", format_time(network.times.duration)),
         ("Controls", f"{counted(len(network.controls), 'control')}, {counted(len(network.rules), 'rule')}"),
         ("Result", f"valid, with {counted(len(notices), 'warning')}" if notices else "valid"),

@@ -19,6 +19,7 @@ LEAK_ORIFICE = 0.6 * math.sqrt(2 * 32.2 * FOOT) * CUBIC_FOOT / FOOT**3
 _SHIRZAD_REQUIRED, _SHIRZAD_CEILING, _SHIRZAD_EXPONENT = 30.0, 100.0, 0.51
 _TINY = 1e-30
 _STEEPEST = 1e8
+_FAR = 200.0  # m
 
 
 @dataclass(frozen=True)
@@ -74,22 +75,28 @@ def odd_power(value: Values, exponent: Values) -> Values:
 
 @formula
 def outlet_line(
-    share: Values, x: Values, exponent: Values, low: Values, high: Values, full_share: Values
+    share: Values, pressure: Values, span: Values, exponent: Values, low: Values, high: Values, full_share: Values
 ) -> tuple[Values, Values, Values]:
-    """(x that `share` needs, d share / dx to step with, how far x is from satisfying the law).
+    """(pressure beyond what `share` needs, share per metre to step with, metres by which the law is missed).
 
-    The line is the chord from the present share to the share that x would give. Unlike a tangent it
-    is finite at zero, and it flattens by itself at either limit, so that no active set is needed.
+    The line is the chord from the present share to the share that the pressure would give. Unlike a
+    tangent it is finite at zero, and it flattens by itself at either limit, so no active set is needed.
     """
+    x = pressure / span
     limited = minimum(maximum(x, low), high)
     needed = where(share >= full_share, high, odd_power(share, 1.0 / exponent))
     given = where(x >= high, full_share, odd_power(limited, exponent))
-    gap = x - needed
-    is_apart = abs(gap) > 1e-7 * abs(needed) + _TINY
-    chord = (given - share) / where(is_apart, gap, 1.0)
+    gap = abs(x - needed)
+    is_apart = gap > 1e-7 * abs(needed) + _TINY
+    # Far beyond a limit the true chord is so flat that the pressure would never come back.
+    reach = minimum(gap, abs(limited - needed) + _FAR / span)
+    chord = abs(given - share) / where(is_apart, reach, 1.0)
     tangent = where(limited == x, exponent * abs(share) / maximum(abs(needed), _TINY), 0.0)
-    slope = minimum(maximum(where(is_apart, chord, tangent), 0.0), _STEEPEST)
-    return needed, slope, abs(limited - needed)
+    return (
+        (x - needed) * span,
+        minimum(where(is_apart, chord, tangent), _STEEPEST) / span,
+        abs(limited - needed) * span,
+    )
 
 
 @formula

@@ -54,7 +54,9 @@ def is_step_small(change: Values, largest_change: Values, largest_flow: Values, 
 
 
 @formula
-def is_balanced(head_error: Values, largest_head: Values, total_mass_error: Values, largest_flow: Values, tolerance: float) -> Values:
+def is_balanced(
+    head_error: Values, largest_head: Values, total_mass_error: Values, largest_flow: Values, tolerance: float
+) -> Values:
     head_limit = min(max(100.0 * tolerance, 1e-6), 1e-3) + _ROUND_OFF * largest_head
     mass_limit = 0.5 * min(max(tolerance, 1e-10), 1e-6) * maximum(largest_flow, _IDLE_FLOW)
     return (head_error <= head_limit) & (total_mass_error <= mass_limit)

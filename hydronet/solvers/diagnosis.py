@@ -43,7 +43,7 @@ _NODE_CONCERNS = {
 _LINK_CONCERNS = {
     "no-operating-point": "Constant-power pump {} has no operating point: it runs against a dead end. It is left off.",
     "pump-cannot-lift": "Pump {} cannot reach the head against it, and stands still.",
-    "pump-beyond-curve": "Pump {} runs beyond the end of its curve.",
+    "pump-beyond-curve": "Pump {} runs beyond an end of its curve.",
 }
 
 
@@ -70,8 +70,11 @@ class Inspector:
         links = system.switches.link[self._pumps]
         curves = {pump.link: pump.curve for pump in network.pumps}
         has_table = (system.switches.law[self._pumps] == SEGMENTS).tolist()
-        last = [curves[link][-1][0] if table else np.inf for link, table in zip(links.tolist(), has_table, strict=True)]
-        self._last_flow = np.array(last)
+        ends = [
+            (curves[link][0][0], curves[link][-1][0]) if table else (0.0, np.inf)
+            for link, table in zip(links.tolist(), has_table, strict=True)
+        ]
+        self._first_flow, self._last_flow = np.array(ends).reshape(-1, 2).T
 
     def concerns(self, point: OperatingPoint, emitter: Floats) -> dict[str, Ints]:
         outcome = point.outcome
@@ -99,11 +102,12 @@ class Inspector:
 
     def _pump_concerns(self, point: OperatingPoint) -> dict[str, Ints]:
         system, pumps, state = self._system, self._pumps, point.outcome.state
-        link, start, end = system.switches.link[pumps], system.switches.start[pumps], system.switches.end[pumps]
+        link, start, end = (system.switches.link[pumps], system.switches.start[pumps], system.switches.end[pumps])
         flow, upstream, downstream = state.flow[link], state.head[start], state.head[end]
         is_stopped = (state.status[pumps] == codes.CLOSED) & (state.mode[pumps] != codes.CLOSED)
         if is_stopped.any():
             is_stopped &= (upstream > system.floor[start]) & (downstream < system.ceiling[end])
             is_stopped &= ~point.outcome.is_dry[start]
-        is_beyond = (upstream > downstream) | (flow / self._last_flow > point.instant.commands.setting[pumps])
+        speed = point.instant.commands.setting[pumps]
+        is_beyond = (upstream > downstream) | (flow / self._last_flow > speed) | (flow < self._first_flow * speed)
         return {"pump-cannot-lift": link[is_stopped], "pump-beyond-curve": link[is_beyond & (flow > _FLOW_NOISE)]}

@@ -106,7 +106,13 @@ class Driver:
                 head = np.where(equations.is_dry, np.nan, state.head)
                 outcome.iterates.append(Iterate(iteration, head, state.flow, method.loop_corrections()))
             is_settled = not switched and overall < convergence.NEARLY_SETTLED
-            if is_small and not switched and convergence.is_balanced(lines.head_error, np.abs(equations.head).max(), imbalance.sum(), largest, tolerance):
+            if (
+                is_small
+                and not switched
+                and convergence.is_balanced(
+                    lines.head_error, np.abs(equations.head).max(), imbalance.sum(), largest, tolerance
+                )
+            ):
                 if len(equations.overruled):
                     return Failure("setting-not-held", self.system.switches.link[equations.overruled])
                 if method.takes_newton_steps or _is_close(equations, lines, tolerance):

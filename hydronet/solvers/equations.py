@@ -102,16 +102,25 @@ class Equations:
         """Loss and slope of every link. With the present `drop`, idle links get a slope that ends their flow."""
         friction, loss, slope = self.system.friction, np.empty(len(flow)), np.empty(len(flow))
         for first in range(0, len(flow), _BLOCK):
-            at = slice(first, first + _BLOCK)
-            last = self.minor[at], friction.least_slope[at], losses.UNKNOWN_DROP if drop is None else drop[at]
+            block = slice(first, first + _BLOCK)
+            last = self.minor[block], friction.least_slope[block], losses.UNKNOWN_DROP if drop is None else drop[block]
             if friction.law == losses.DARCY_WEISBACH:
-                sizes = friction.resistance[at], friction.roughness[at], friction.reynolds[at]
-                loss[at], slope[at] = losses.darcy_weisbach(flow[at], *sizes, *last, self.exact_friction)
+                sizes = friction.resistance[block], friction.roughness[block], friction.reynolds[block]
+                loss[block], slope[block] = losses.darcy_weisbach(flow[block], *sizes, *last, self.exact_friction)
             else:
-                loss[at], slope[at] = losses.power_law(flow[at], friction.resistance[at], friction.exponent[at], *last)
+                loss[block], slope[block] = losses.power_law(
+                    flow[block], friction.resistance[block], friction.exponent[block], *last
+                )
         for law, at, link, terms, table in self.branches.devices:
             loss[link], slope[link] = device_loss(
-                law, flow[link], self.orders.speed[at], terms, table, -self.orders.start_lift[at], loss[link], slope[link]
+                law,
+                flow[link],
+                self.orders.speed[at],
+                terms,
+                table,
+                -self.orders.start_lift[at],
+                loss[link],
+                slope[link],
             )
         return loss, slope
 
@@ -120,17 +129,20 @@ class Equations:
         branches, network, table = self.branches, self.system.network, self.system.outlets
         conductance, excess = np.zeros(branches.count), np.zeros(branches.count)
         drop = self.head.take(network.start) - self.head.take(network.end)
-        loss, slope = self.link_losses(self.flow[branches.links], None if slopes == "tangents" else drop * (slopes == "mixed"))
+        loss, slope = self.link_losses(
+            self.flow[branches.links], None if slopes == "tangents" else drop * (slopes == "mixed")
+        )
         np.divide(1.0, slope, out=conductance[branches.links])
         np.subtract(drop, loss, out=excess[branches.links])
         conductance[self.unfree_links] = excess[self.unfree_links] = 0.0
         head_error = max(excess.max(), -excess.min())
         if len(table.node):
-            x = (self.head[table.node] - self.base) / table.span
-            needed, rise, gap = outlets.outlet_line(self.share, x, table.exponent, table.low, table.high, table.full_share)
-            conductance[branches.outlets] = self.wet_capacity * rise / table.span
-            excess[branches.outlets] = (x - needed) * table.span
-            head_error = max(head_error, (gap * table.span * (self.wet_capacity > 0)).max())
+            law = table.span, table.exponent, table.low, table.high, table.full_share
+            excess[branches.outlets], rise, miss = outlets.outlet_line(
+                self.share, self.head[table.node] - self.base, *law
+            )
+            conductance[branches.outlets] = self.wet_capacity * rise
+            head_error = max(head_error, (miss * (self.wet_capacity > 0)).max())
         conductance[branches.vents] = VENT * (self.status[branches.vented] == ACTIVE)
         return Lines(conductance, excess, self.imbalance(self.flow), float(head_error))
 
@@ -165,7 +177,9 @@ class Equations:
         ends = head[switches.start], head[switches.end]
         limits = self.no_forward, self.no_reverse, orders.start_lift, orders.stop_lift
         flow = self.flow[switches.link]
-        called = rules.next_status(switches.kind, self.mode, self.status, flow, *ends, orders.target, orders.minor, *limits)
+        called = rules.next_status(
+            switches.kind, self.mode, self.status, flow, *ends, orders.target, orders.minor, *limits
+        )
         return called.astype(float)
 
     def switch_to(self, called: Floats) -> bool:

@@ -28,7 +28,7 @@ class Laplacian:
     def __init__(self, start: Ints, end: Ints, is_fixed: Bools) -> None:
         size, count = len(is_fixed), len(start)
         couples = ~(is_fixed[start] | is_fixed[end])
-        row, column = np.where(couples, np.minimum(start, end), end), np.where(couples, np.maximum(start, end), end)
+        row, column = (np.where(couples, np.minimum(start, end), end), np.where(couples, np.maximum(start, end), end))
         keys, slot = np.unique(np.concatenate([np.arange(size) * (size + 1), column * size + row]), return_inverse=True)
         self._diagonal = slot[:size]
         slots = np.column_stack([self._diagonal[start], self._diagonal[end], slot[size:]]).ravel()

@@ -30,9 +30,7 @@ class OperatingPoint:
     stalled_pumps: Ints  # links
 
 
-def operate(
-    engine: Engine, controls: SimpleControls, instant: Instant, state: State
-) -> OperatingPoint:
+def operate(engine: Engine, controls: SimpleControls, instant: Instant, state: State) -> OperatingPoint:
     system = engine.system
     changes: list[Change] = []
     seen: dict[bytes, int] = {}
@@ -45,7 +43,9 @@ def operate(
         if outcome.failure and outcome.failure.code != "valve-starves":
             break
         if controls.has_pressure_controls:
-            commands, new = obey(system, instant.commands, controls.actions(controls.tripped(state.head, outcome.is_dry)))
+            commands, new = obey(
+                system, instant.commands, controls.actions(controls.tripped(state.head, outcome.is_dry))
+            )
             if new:
                 seen[instant.commands.key()] = len(changes)
                 changes += new

@@ -68,7 +68,9 @@ def lower_friction(network: Network) -> Friction:
     constant, roughness_power, diameter_power = losses.resistance_powers(law)
     diameter = np.where(network.diameter > 0, network.diameter, 1.0)
     roughness = np.where(network.roughness > 0, network.roughness, 1.0)
-    resistance = constant * network.length * np.exp(roughness_power * np.log(roughness) + diameter_power * np.log(diameter))
+    resistance = (
+        constant * network.length * np.exp(roughness_power * np.log(roughness) + diameter_power * np.log(diameter))
+    )
     is_given = ~np.isnan(network.resistance)
     exponent = losses.HAZEN_WILLIAMS_EXPONENT if law == losses.HAZEN_WILLIAMS else 2.0
     return Friction(

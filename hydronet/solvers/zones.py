@@ -45,7 +45,8 @@ def build_zones(network: Network, switches: Switches) -> Zones:
     first_edge, order = grouped(np.concatenate([upstream[joins], downstream[joins]]), count)
     far = np.concatenate([downstream[joins], upstream[joins]])
     edges = (np.tile(joins, 2)[order], far[order], order < len(joins))
-    return Zones(of_node, has_source, *grouped(of_node, count), first_edge, *edges, _rivals(switches))
+    first_node, nodes = grouped(of_node, count)
+    return Zones(of_node, has_source, first_node, nodes, first_edge, *edges, _rivals(switches))
 
 
 def held_nodes(switches: Switches) -> Ints:
@@ -64,9 +65,7 @@ def _rivals(switches: Switches) -> Ints:
 
 
 @formula
-def settle(
-    zones: Zones, kind: Ints, target: Floats, status: Floats, demand: Floats, pull: Floats, queue: Ints
-) -> bool:
+def settle(zones: Zones, kind: Ints, target: Floats, status: Floats, demand: Floats, pull: Floats, queue: Ints) -> bool:
     """Make `status` one that can be solved, and fill `pull` by zone. Returns whether any zone is dry."""
     _choose_among_rivals(zones, kind, target, status)
     count = 0
@@ -93,9 +92,7 @@ def settle(
 
 
 @formula
-def _spread(
-    zones: Zones, status: Floats, pull: Floats, queue: Ints, count: int, mark: float, backwards: bool
-) -> int:
+def _spread(zones: Zones, status: Floats, pull: Floats, queue: Ints, count: int, mark: float, backwards: bool) -> int:
     """Mark all that the queued zones reach. A valve reached only from behind has nothing to regulate."""
     at = 0
     while at < count:

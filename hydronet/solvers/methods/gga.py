@@ -39,7 +39,9 @@ def newton_step(equations: Equations, lines: Lines, couple_valves: bool = True) 
     head = branches.laplacian.solve(inflow)
     if couple_valves and len(equations.holding_links):
         coupling = ValveCoupling(equations, lines.conductance)
-        head += branches.laplacian.solve(coupling.columns @ np.linalg.solve(coupling.matrix, -coupling.left(inflow, head)))
+        head += branches.laplacian.solve(
+            coupling.columns @ np.linalg.solve(coupling.matrix, -coupling.left(inflow, head))
+        )
     return Step(carried + lines.conductance * (head.take(branches.start) - head.take(branches.end)), head)
 
 

@@ -1,0 +1,58 @@
+"""EPANET 2.3.5, and fair ways to time two things side by side."""
+
+import os
+import re
+import statistics
+import subprocess
+import sys
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from epanet import toolkit as en
+
+
+@contextmanager
+def epanet_project(path: Path, accuracy: float) -> Iterator[Any]:
+    project = en.createproject()
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            en.open(project, str(path), os.devnull, "")
+            en.setstatusreport(project, 0)
+            en.setoption(project, en.ACCURACY, accuracy)
+            en.setoption(project, en.TRIALS, 200)
+            yield project
+    finally:
+        en.deleteproject(project)
+
+
+def seconds(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def medians(rounds: int, *timers: Callable[[], float]) -> list[float]:
+    """Timers take turns, so that a busy moment of the machine falls on all of them."""
+    times = [[timer() for timer in timers] for _ in range(rounds)]
+    return [statistics.median(column) for column in zip(*times, strict=True)]
+
+
+def process(*arguments: str | Path, **options: Any) -> tuple[float, float]:
+    """Seconds and peak megabytes of one Python process."""
+    start = time.perf_counter()
+    child = subprocess.Popen([sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL, **options)
+    _, status, usage = os.wait4(child.pid, 0)
+    child.returncode = os.waitstatus_to_exitcode(status)
+    assert child.returncode == 0, arguments
+    return time.perf_counter() - start, usage.ru_maxrss / 1024
+
+
+def verdict(label: str, value: float, target: str) -> None:
+    relation, bound = re.fullmatch(r"([<>])= (.*)", target).groups()  # type: ignore[union-attr]
+    is_met = value >= float(bound) if relation == ">" else value <= float(bound)
+    print(f"{label}: {value:.3g} (target {target}: {'met' if is_met else 'MISSED'})", flush=True)
