@@ -4,6 +4,7 @@ import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,67 +21,84 @@ from hydronet.inp.series import read_series
 from hydronet.inp.settings import read_options, read_times
 from hydronet.inp.status import read_status
 from hydronet.inp.wntr_model import convert_elements, parse_with_wntr
-from hydronet.network.codes import PCV
+from hydronet.network.codes import PUMP
 from hydronet.network.model import Network
-from hydronet.network.parts import LinkCurve
+from hydronet.network.parts import Curve, LinkCurve
 from hydronet.network.review import formula_mismatches
 from hydronet.text import decode
 
 
+class _Tidied(NamedTuple):
+    text: str
+    beside: dict[str, Any]  # fields of the Network that do not come through wntr
+    volume_curves: dict[int, Curve]
+    pump_curves: dict[int, Curve]
+
+
 def parse(data: bytes, file: str, encoding: str | None) -> Network:
     with _collector_paused():
-        text, is_guess = decode(data, file, encoding)
-        findings = Findings(file)
-        sections = split_sections(text, findings)
-        draft = Draft(findings, read_options(sections["OPTIONS"], findings))
-        times = read_times(sections["TIMES"], bool(sections["RULES"]), findings)
-        read_series(sections, draft)
-        read_nodes(sections, draft)
-        read_links(sections, draft)
-        read_status(sections["STATUS"], draft)
-        controls, rules = read_controls(sections["CONTROLS"], draft), read_rules(sections["RULES"], draft)
-        read_drawing(sections, draft)
-        if is_guess:
-            _warn_of_guessed_ids(draft)
-        findings.raise_errors()
-        title = "\n".join(line.text.strip() for line in sections["TITLE"])
-        del text, sections
-        network = _with_extras(_through_wntr(draft, file), draft)
-    network = replace(network, title=title, times=times, controls=controls, rules=rules)
-    return replace(network, warnings=(*findings.notices(), *formula_mismatches(network)))
+        tidied = _tidy(data, file, encoding)
+        network = _through_wntr(tidied, file)
+    network = replace(
+        network,
+        tanks=tuple(replace(tank, volume_curve=tidied.volume_curves.get(tank.node, ())) for tank in network.tanks),
+        pumps=tuple(replace(pump, curve=tidied.pump_curves.get(pump.link, ())) for pump in network.pumps),
+        **tidied.beside,
+    )
+    return replace(network, warnings=(*network.warnings, *formula_mismatches(network)))
 
 
-def _through_wntr(draft: Draft, file: str) -> Network:
-    nodes = [node_alias(index) for index in range(len(draft.nodes))]
-    links = [link_alias(index) for index in range(len(draft.links))]
+def _tidy(data: bytes, file: str, encoding: str | None) -> _Tidied:
+    """Keeps nothing of the file's lines, so that wntr can have their memory."""
+    text, is_guess = decode(data, file, encoding)
+    findings = Findings(file)
+    sections = split_sections(text, findings)
+    draft = Draft(findings, read_options(sections["OPTIONS"], findings))
+    times = read_times(sections["TIMES"], bool(sections["RULES"]), findings)
+    read_series(sections, draft)
+    read_nodes(sections, draft)
+    read_links(sections, draft)
+    read_status(sections["STATUS"], draft)
+    controls, rules = read_controls(sections["CONTROLS"], draft), read_rules(sections["RULES"], draft)
+    read_drawing(sections, draft)
+    if is_guess:
+        _warn_of_guessed_ids(draft)
+    findings.raise_errors()
+    nodes, links = draft.nodes.values(), draft.links.values()
+    beside = {
+        "title": "\n".join(line.text.strip() for line in sections["TITLE"]),
+        "warnings": findings.notices(),
+        "units": draft.settings.units,
+        "options": draft.settings.options,
+        "times": times,
+        "controls": controls,
+        "rules": rules,
+        "node_ids": tuple(draft.nodes),
+        "link_ids": tuple(draft.links),
+        "pattern_ids": tuple(draft.patterns),
+        "node_tags": tuple(node.tag for node in nodes),
+        "coordinates": np.array([node.coordinates or (np.nan, np.nan) for node in nodes]),
+        "vertices": tuple(LinkCurve(link, tuple(points)) for link, points in draft.vertices.items()),
+        "link_kind": np.array([link.kind for link in links], np.int8),
+        "valve_curves": tuple(LinkCurve(link.index, link.curve) for link in links if link.curve and link.kind != PUMP),
+        "leak_area": np.array([link.leak_area for link in links]),
+        "leak_expansion": np.array([link.leak_expansion for link in links]),
+    }
+    volume_curves = {node.index: node.volume_curve for node in nodes if node.volume_curve}
+    pump_curves = {link.index: link.curve for link in links if link.kind == PUMP}
+    return _Tidied(plain_text(draft), beside, volume_curves, pump_curves)
+
+
+def _through_wntr(tidied: _Tidied, file: str) -> Network:
+    nodes = [node_alias(index) for index in range(len(tidied.beside["node_ids"]))]
+    links = [link_alias(index) for index in range(len(tidied.beside["link_ids"]))]
     try:
-        return convert_elements(parse_with_wntr(plain_text(draft)), nodes, links)
+        return convert_elements(parse_with_wntr(tidied.text), nodes, links)
     except (ImportError, OSError, MemoryError):
         raise
     except Exception as error:  # wntr raises many kinds; values at the edge of the checks can reach here
         remedy = "Look for extreme values. In IDs such as n7 and l7, the number counts from 0 in file order."
         raise InputError(Problem(f"The network cannot be built: {error}", remedy, file)) from error
-
-
-def _with_extras(network: Network, draft: Draft) -> Network:
-    nodes, links = list(draft.nodes.values()), list(draft.links.values())
-    capacities = [LinkCurve(link.index, link.curve) for link in links if link.kind == PCV and link.curve]
-    return replace(
-        network,
-        units=draft.settings.units,
-        options=draft.settings.options,
-        node_ids=tuple(draft.nodes),
-        node_tags=tuple(node.tag for node in nodes),
-        coordinates=np.array([node.coordinates or (np.nan, np.nan) for node in nodes]),
-        tanks=tuple(replace(tank, volume_curve=nodes[tank.node].volume_curve) for tank in network.tanks),
-        link_ids=tuple(draft.links),
-        link_kind=np.array([link.kind for link in links], np.int8),
-        leak_area=np.array([link.leak_area for link in links]),
-        leak_expansion=np.array([link.leak_expansion for link in links]),
-        valve_curves=(*network.valve_curves, *capacities),
-        vertices=tuple(LinkCurve(link, tuple(points)) for link, points in draft.vertices.items()),
-        pattern_ids=tuple(draft.patterns),
-    )
 
 
 def _warn_of_guessed_ids(draft: Draft) -> None:

@@ -4,7 +4,6 @@ from collections import defaultdict
 
 from hydronet.inp.draft import Draft, DraftLink, DraftNode
 from hydronet.network import codes
-from hydronet.network.parts import Curve
 
 _LITRES = _MILLIMETRES = 1000.0
 _KILOWATTS = 1e-3
@@ -30,13 +29,14 @@ def plain_text(draft: Draft) -> str:
 class _Writer:
     def __init__(self, draft: Draft) -> None:
         self.rows: defaultdict[str, list[str]] = defaultdict(list)
-        self.curve_names: dict[tuple[str, Curve], str] = {}
         self.sources = {node.index for node in draft.nodes.values() if node.kind != codes.JUNCTION}
         formula = draft.settings.options.headloss
         self.roughness_scale = _MILLIMETRES if formula == "D-W" else 1.0
         self.add("OPTIONS", "UNITS LPS")
         self.add("OPTIONS", "HEADLOSS", formula)
         self.add("OPTIONS", "DEMAND MULTIPLIER", draft.settings.demand_multiplier)
+        # Stand-ins. The true curves travel beside: wntr's time grows with the square of their number.
+        self.add("CURVES", "head 1 1\nloss 0 0\nloss 1 1")
         for number, multipliers in enumerate(draft.patterns.values()):
             self.add("PATTERNS", _pattern(number), *multipliers)
 
@@ -48,7 +48,6 @@ class _Writer:
         if node.kind == codes.RESERVOIR:
             self.add("RESERVOIRS", name, node.head, _pattern(node.pattern))
         elif node.kind == codes.TANK:
-            # wntr wants the curve to cover the levels exactly, where EPANET allows for rounding.
             self.add("TANKS", name, node.elevation, *node.tank_sizes, 0, "*", "YES" if node.overflow else "NO")
         else:
             demands = [(base * _LITRES, _pattern(pattern)) for base, pattern in node.demands]
@@ -66,7 +65,7 @@ class _Writer:
             self.add("PIPES", *ends, *sizes, "CV" if link.check_valve else status)
             return
         if link.kind == codes.PUMP:
-            rating = ("HEAD", self._curve("head", link.curve)) if link.curve else ("POWER", link.power * _KILOWATTS)
+            rating = ("HEAD", "head") if link.curve else ("POWER", link.power * _KILOWATTS)
             pattern = () if link.pattern == codes.NO_PATTERN else ("PATTERN", _pattern(link.pattern))
             self.add("PUMPS", *ends, *rating, "SPEED", link.setting, *pattern)
         else:
@@ -75,18 +74,11 @@ class _Writer:
 
     def _kind_and_setting(self, link: DraftLink) -> tuple[str, object]:
         if link.kind == codes.GPV:
-            return "GPV", self._curve("loss", link.curve)
+            return "GPV", "loss"
         # wntr has no PCV, and no regulating valve beside a source. A TCV stands in: its setting has no unit.
         if link.kind == codes.PCV or link.start in self.sources or link.end in self.sources:
             return "TCV", link.setting
         return codes.LINK_KINDS[link.kind].upper(), link.setting * (_LITRES if link.kind == codes.FCV else 1.0)
-
-    def _curve(self, use: str, points: Curve) -> str:
-        if (use, points) not in self.curve_names:
-            name = self.curve_names[use, points] = f"c{len(self.curve_names)}"
-            for flow, head in points:
-                self.add("CURVES", name, flow * _LITRES, head)
-        return self.curve_names[use, points]
 
 
 def _pattern(number: int) -> str:

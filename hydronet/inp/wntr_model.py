@@ -36,7 +36,9 @@ def parse_with_wntr(text: str) -> Any:
     with quiet_wntr() as wntr, tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "plain.inp")
         path.write_text(text, encoding="ascii")
-        return wntr.network.WaterNetworkModel(str(path))
+        model = wntr.network.WaterNetworkModel(str(path))
+    model._inpfile = None  # its copy of every line is a sixth of a large model's memory
+    return model
 
 
 def from_wntr(model: Any) -> Network:
