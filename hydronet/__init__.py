@@ -10,6 +10,10 @@ from hydronet.errors import HydronetError, InputError, NoSolutionError, Notice, 
 from hydronet.version import __version__
 
 if TYPE_CHECKING:
+    from hydronet.analysis.agreement import Agreement, agreement
+    from hydronet.analysis.compare import Comparison, compare
+    from hydronet.analysis.limits import Check, check
+    from hydronet.analysis.readings import Readings, read_readings
     from hydronet.inp.reader import read, validate
     from hydronet.inp.wntr_model import from_wntr
     from hydronet.network.builder import NetworkBuilder
@@ -18,6 +22,10 @@ if TYPE_CHECKING:
     from hydronet.solvers.solve import solve
 
 _HOMES = {
+    "analysis.agreement": ("Agreement", "agreement"),
+    "analysis.compare": ("Comparison", "compare"),
+    "analysis.limits": ("Check", "check"),
+    "analysis.readings": ("Readings", "read_readings"),
     "inp.reader": ("read", "validate"),
     "inp.wntr_model": ("from_wntr",),
     "network.builder": ("NetworkBuilder",),
@@ -27,6 +35,9 @@ _HOMES = {
 }
 
 __all__ = [
+    "Agreement",
+    "Check",
+    "Comparison",
     "HydronetError",
     "InputError",
     "Network",
@@ -34,10 +45,15 @@ __all__ = [
     "NoSolutionError",
     "Notice",
     "Problem",
+    "Readings",
     "Solution",
     "__version__",
+    "agreement",
+    "check",
+    "compare",
     "from_wntr",
     "read",
+    "read_readings",
     "solve",
     "validate",
 ]

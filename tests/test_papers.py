@@ -5,10 +5,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 import hydronet
+from hydronet.solvers.methods import METHODS
 from tests.reference import assert_agrees, epanet
 from tests.support import SAMPLES, published
 
-METHODS = ["gga"]
 pytestmark = pytest.mark.parametrize("method", METHODS)
 
 

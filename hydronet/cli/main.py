@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from hydronet.cli import solve, validate
+from hydronet.cli import check, compare, solve, validate
 from hydronet.cli.messages import BAD_INPUT, INTERRUPTED, NO_SOLUTION, report_error, report_problems
 from hydronet.errors import InputError, NoSolutionError
 from hydronet.version import __version__
@@ -44,5 +44,5 @@ def main() -> None:
     """
 
 
-for _module in (solve, validate):
+for _module in (solve, validate, compare, check):
     main.add_command(_module.command)

@@ -42,6 +42,24 @@ class Time(click.ParamType):
         return round(seconds)
 
 
+class Span(click.ParamType):
+    """MIN:MAX, where either may be left out. With `alone`, a bare number is the greatest."""
+
+    name = "min:max"
+
+    def __init__(self, alone: bool = False) -> None:
+        self._alone = alone
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        parts = [""] * (self._alone and ":" not in value) + value.split(":")
+        if len(parts) != 2 or not any(parts):
+            self.fail(f"{value!r} is not MIN:MAX, MIN: or :MAX.", param, ctx)
+        low, high = (Number().convert(part, param, ctx) if part else None for part in parts)
+        if low is not None and high is not None and low > high:
+            self.fail(f"In {value!r} the minimum is above the maximum.", param, ctx)
+        return low, high
+
+
 class Names(click.ParamType):
     name = "id,..."
 
@@ -116,3 +134,21 @@ def output(*tables: str, formats: tuple[str, ...] = ()) -> Decorator:
         click.option("--all", "show_all", is_flag=True, help="Show every row of a long table."),
         units,
     )
+
+
+def plot(what: str) -> Decorator:
+    def check_suffix(ctx: click.Context, param: click.Parameter, path: str | None) -> str | None:
+        if path is not None and not path.lower().endswith((".png", ".svg", ".pdf")):
+            raise click.BadParameter(f"{path!r} must end in .png, .svg or .pdf.")
+        return path
+
+    kind = click.Path(dir_okay=False, readable=False)
+    return click.option("--plot", type=kind, callback=check_suffix, help=f"Draw {what} in a .png, .svg or .pdf file.")
+
+
+def input_file(flag: str, meaning: str, suffix: str = "csv") -> Decorator:
+    return click.option(flag, metavar=f"FILE.{suffix}", type=click.Path(readable=False), help=meaning)
+
+
+pressure_limits = click.option("--pressure", type=Span(), help="Limits of pressure at consumers. [usual: 26:50 m]")
+velocity_limits = click.option("--velocity", type=Span(), help="Limits of velocity in pipes. [usual: 0.3:2 m/s]")

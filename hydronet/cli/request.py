@@ -13,7 +13,7 @@ import click
 import numpy as np
 
 from hydronet.arrays import Ints
-from hydronet.cli.messages import NO_SOLUTION, report_error, report_warnings
+from hydronet.cli.messages import LIMIT_MISSED, NO_SOLUTION, report_error, report_warnings, tell
 from hydronet.cli.options import Number
 from hydronet.errors import InputError, Notice, Problem
 from hydronet.inp.reader import display_name, read_bytes, read_data
@@ -54,6 +54,13 @@ class Request:
 
     def in_si(self, flag: str, unit: Unit) -> Any:
         return None if self.flags[flag] is None else self.flags[flag] * unit.size
+
+    def span(self, flag: str, unit: Unit) -> Any:
+        pair = self.flags[flag]
+        return pair and tuple(None if value is None else value * unit.size for value in pair)
+
+    def sheet_format(self) -> dict[str, Any]:
+        return {"si": self.flags["units"] == "si", "encoding": self.flags["encoding"]}
 
     def demand(self) -> dict[str, Any]:
         pressures = {flag: self.in_si(flag, self.units.pressure) for flag in ("min_pressure", "required_pressure")}
@@ -133,6 +140,13 @@ class Request:
             if not target.parent.is_dir():
                 raise InputError(Problem("The folder does not exist.", "Create it, or choose another.", path))
             taken.add(str(target))
+
+
+def stop_if_missed(misses: Sequence[str]) -> None:
+    for miss in misses:
+        tell("missed", miss, "red")
+    if misses:
+        raise click.exceptions.Exit(LIMIT_MISSED)
 
 
 def stop_if_failed(failure: Notice | None) -> None:

@@ -85,6 +85,8 @@ def _print_table(console: Console, table: Table, show_all: bool) -> None:
 
 def _header(column: Column) -> tuple[str, str]:
     name = "ID" if column.key == "id" else printable(column.key[:1].upper() + column.key[1:].replace("_", " "))
+    if column.key.startswith(" "):  # a user's ID, to be shown as it is
+        name = printable(column.key[1:])
     label = "h:mm" if column.unit is SECONDS else column.unit.label if column.unit else ""
     return name, f"({label})" if label else ""
 

@@ -115,14 +115,14 @@ class Driver:
             ):
                 if len(equations.overruled):
                     return Failure("setting-not-held", self.system.switches.link[equations.overruled])
-                if method.takes_newton_steps or _is_close(equations, lines, tolerance):
+                if method.step_is_distance or _is_close(equations, lines, tolerance):
                     return None
             was_vented, vented = vented, np.abs(step.flow[self.branches.vents]).sum()
             is_steady = abs(vented - was_vented) < 1e-3 * vented and vented > 0.5 * imbalance.sum() > 1e-10 * largest
             stuck = stuck + 1 if is_settled and is_steady else 0
             if stuck == _STUCK_ITERATIONS:
                 lines = _exaggerate_venting(equations, step)
-            elif stuck > _STUCK_ITERATIONS + 1:
+            elif stuck > _STUCK_ITERATIONS + 1 and self.system.law.model == "dda":
                 return _starved(equations, step)
             if time.monotonic() > self._deadline:
                 return _worst_place("time-limit", equations, lines)

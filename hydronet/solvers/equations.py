@@ -98,6 +98,9 @@ class Equations:
     def state(self) -> State:
         return State(self.flow[self.branches.links].copy(), self.head[:-1].copy(), self.share, self.status, self.mode)
 
+    def link_drops(self) -> Floats:
+        return self.head.take(self.system.network.start) - self.head.take(self.system.network.end)
+
     def link_losses(self, flow: Floats, drop: Floats | None = None) -> tuple[Floats, Floats]:
         """Loss and slope of every link. With the present `drop`, idle links get a slope that ends their flow."""
         friction, loss, slope = self.system.friction, np.empty(len(flow)), np.empty(len(flow))
@@ -126,9 +129,9 @@ class Equations:
 
     def linearise(self, slopes: Literal["tangents", "chords", "mixed"] = "tangents") -> Lines:
         """Chords run through zero flow. Mixed slopes, for after a Newton step, use them on idle links only."""
-        branches, network, table = self.branches, self.system.network, self.system.outlets
+        branches, table = self.branches, self.system.outlets
         conductance, excess = np.zeros(branches.count), np.zeros(branches.count)
-        drop = self.head.take(network.start) - self.head.take(network.end)
+        drop = self.link_drops()
         loss, slope = self.link_losses(
             self.flow[branches.links], None if slopes == "tangents" else drop * (slopes == "mixed")
         )

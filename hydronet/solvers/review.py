@@ -11,6 +11,7 @@ from hydronet.solvers.equations import Equations
 
 _OVERDUE = 20
 _RESTLESS = 6
+_WILD = 0.5
 
 
 @formula
@@ -35,7 +36,8 @@ class StatusReview:
             return False
         is_careful = max(self._seen.values(), default=0) > 2
         is_settled = is_small or change < NEARLY_SETTLED * (1e-2 if is_careful else 1.0)
-        if is_settled or iteration - self._last >= _OVERDUE * (1 if self._is_fast else 5):
+        is_wild = change > _WILD and not self._is_fast
+        if is_settled or iteration - self._last >= (5 if is_wild else _OVERDUE if self._is_fast else 5 * _OVERDUE):
             called, self._last = equations.called_status(), iteration
             if not np.array_equal(called, equations.status):
                 called = self._out_of_circles(called)

@@ -34,7 +34,7 @@ def _linearized(branches: Branches, instant: Instant, state: State) -> State:
     plain = lines.conductance[links] > 0
     plain[branches.system.switches.link[branches.system.switches.law >= 0]] = False
     chord = equations.link_losses(np.full(len(state.flow), total))[0] / total
-    drop = equations.head[branches.start[links]] - equations.head[branches.end[links]]
+    drop = equations.link_drops()
     lines.conductance[links][plain] = 1 / chord[plain]
     lines.excess[links][plain] = (drop - chord * equations.flow[links])[plain]
     equations.advance(newton_step(equations, lines, couple_valves=False))

@@ -17,8 +17,10 @@ class LoopCorrection(NamedTuple):
 
 class Method(ABC):
     max_iterations = 200
-    # A Newton step is also the distance left to go. Other steps can be small while the answer is far.
+    # Whether its early iterates are good enough to judge statuses and idle links by.
     takes_newton_steps = True
+    # An undamped Newton step is also the distance left to go. Others can be small while the answer is far.
+    step_is_distance = True
 
     def __init__(self, equations: Equations) -> None:
         self.equations = equations

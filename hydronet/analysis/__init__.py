@@ -1,0 +1,1 @@
+"""Analyses built on the solvers. They return results and never print."""

@@ -1,0 +1,145 @@
+"""Checking results against design limits."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from hydronet.arrays import Floats, Ints
+from hydronet.errors import InputError, Notice
+from hydronet.network.model import Network
+from hydronet.solvers.solution import Solution
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Range = tuple[float | None, float | None]
+USUAL_PRESSURE, USUAL_VELOCITY = (26.0, 50.0), (0.3, 2.0)
+NODE_LIMITS = ("pressure", "delivered")
+_ROUND_OFF = 1e-7
+
+
+class Limit(NamedTuple):
+    quantity: str
+    side: str  # min or max
+    value: float
+
+
+@dataclass(frozen=True)
+class Violation:
+    """An element's worst breach of one limit, and at how many report times it breaks it."""
+
+    id: str
+    quantity: str
+    side: str
+    value: float  # NaN for the pressure of a consumer that is cut off
+    limit: float
+    time: int
+    periods: int
+
+
+@dataclass(frozen=True, eq=False)
+class Check:
+    """`violations` come worst first. Nothing has `passed` unless every period converged."""
+
+    limits: tuple[Limit, ...]
+    violations: tuple[Violation, ...]
+    failure: Notice | None
+    warnings: tuple[Notice, ...]
+
+    @property
+    def passed(self) -> bool:
+        return not self.violations and not self.failure
+
+    def to_frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        return pd.DataFrame(map(asdict, self.violations), columns=list(Violation.__dataclass_fields__))
+
+
+def design_limits(**ranges: Range | None) -> tuple[Limit, ...]:
+    """The limits asked for; the usual ones for pressure and velocity if there are none."""
+    if not any(ranges.values()):
+        ranges = {"pressure": USUAL_PRESSURE, "velocity": USUAL_VELOCITY}
+    limits = []
+    for quantity, (low, high) in ((name, pair) for name, pair in ranges.items() if pair):
+        if not (-math.inf if low is None else low) <= (math.inf if high is None else high):
+            raise InputError(f"The least {quantity} allowed is not below the greatest.")
+        limits += [Limit(quantity, side, value) for side, value in (("min", low), ("max", high)) if value is not None]
+    return tuple(limits)
+
+
+def check(
+    results: Solution | Iterable[Solution],
+    *,
+    pressure: Range | None = None,
+    velocity: Range | None = None,
+    gradient: Range | None = None,
+    delivered: float | None = None,
+) -> Check:
+    """Test a solution, or the periods of a run, against (least, greatest) limits; None leaves a side open.
+
+    `pressure` (m) and the least share `delivered` apply to consumers; `velocity` (m/s) and `gradient`
+    (head loss in m per m) to open pipes. With no limits: 26 to 50 m, and 0.3 to 2 m/s.
+    """
+    share = None if delivered is None else (delivered, None)
+    limits = design_limits(pressure=pressure, velocity=velocity, gradient=gradient, delivered=share)
+    tallies: list[_Tally] = []
+    failure, notices = None, {}
+    for solution in [results] if isinstance(results, Solution) else results:
+        tallies = tallies or [_Tally(limit, solution.network) for limit in limits]
+        failure = failure or solution.failure
+        notices |= {notice.code: notice for notice in solution.warnings if notice.code not in notices}
+        for tally in tallies if solution.converged else ():
+            tally.add(solution)
+    ranked = sorted((entry for tally in tallies for entry in tally.violations()), key=lambda entry: -entry[0])
+    warnings: Any = getattr(results, "warnings", tuple(notices.values()))
+    failure = getattr(results, "failure", failure)
+    return Check(limits, tuple(violation for _, violation in ranked), failure, tuple(warnings))
+
+
+class _Tally:
+    def __init__(self, limit: Limit, network: Network) -> None:
+        self._limit, is_node = limit, limit.quantity in NODE_LIMITS
+        self._places: Ints = network.consumers if is_node else network.pipes
+        self._ids = network.node_ids if is_node else network.link_ids
+        self._excess, self._value = np.zeros(len(self._places)), np.zeros(len(self._places))
+        self._time, self._periods = np.zeros(len(self._places), int), np.zeros(len(self._places), int)
+
+    def add(self, solution: Solution) -> None:
+        quantity, side, limit = self._limit
+        value = _measure(solution, quantity, self._places)
+        excess = (limit - value if side == "min" else value - limit) / (abs(limit) or 1.0)
+        if (quantity, side) == ("pressure", "min"):
+            excess[np.isnan(value)] = np.inf
+        self._periods += excess > _ROUND_OFF
+        is_worse = excess > np.maximum(self._excess, _ROUND_OFF)
+        self._excess[is_worse], self._value[is_worse], self._time[is_worse] = (
+            excess[is_worse],
+            value[is_worse],
+            solution.time,
+        )
+
+    def violations(self) -> Iterable[tuple[float, Violation]]:
+        quantity, side, limit = self._limit
+        for at in np.flatnonzero(self._periods).tolist():
+            worst = float(self._value[at]), limit, int(self._time[at]), int(self._periods[at])
+            yield self._excess[at], Violation(self._ids[self._places[at]], quantity, side, *worst)
+
+
+def _measure(solution: Solution, quantity: str, places: Ints) -> Floats:
+    """NaN where the quantity has no meaning."""
+    if quantity == "pressure":
+        return solution.pressure[places]
+    if quantity == "delivered":
+        required = solution.required[places]
+        return solution.delivered[places] / np.where(required > 0, required, np.nan)
+    is_in_use = (np.array(solution.status)[places] != "closed") & ~np.isnan(solution.headloss[places])
+    values = (
+        solution.velocity[places]
+        if quantity == "velocity"
+        else np.abs(solution.headloss[places]) / solution.network.length[places]
+    )
+    return np.where(is_in_use, values, np.nan)

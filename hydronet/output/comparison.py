@@ -1,0 +1,117 @@
+"""A comparison of methods as tables."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from hydronet.analysis.agreement import STATISTICS, Agreement
+from hydronet.analysis.compare import Comparison
+from hydronet.network.units import Unit, Units
+from hydronet.output.solution import DEMAND_WORDS, heading, size_line
+from hydronet.output.table import NO_UNIT, Block, Column, Page, Summary, Table
+
+_KINDS = ("flow", "head")
+_SHORT_NAMES = {"hardy-cross": "HC", "linear-theory": "LT", "gauss-newton": "GN", "levenberg-marquardt": "LM"}
+
+
+def comparison_page(comparison: Comparison, units: Units, values: bool, timings: bool, passed: bool) -> Page:
+    reference, first = comparison.reference, comparison.methods[0].solution
+    unit = {"flow": units.flow, "head": units.length}
+    runs = _runs(comparison, units, timings)
+    statistics = {kind: _statistics(comparison, kind, unit[kind]) for kind in _KINDS}
+    side_by_side = {f"{kind}s": _values(comparison, kind, unit[kind]) for kind in _KINDS}
+    name = f"EPANET {reference.version}" if reference.version else reference.name
+    name = f"gga, {DEMAND_WORDS[name]}" if name in DEMAND_WORDS else name
+    lines = [size_line(first.network), ("Demand", DEMAND_WORDS[first.demand_model]), ("Reference", name)]
+    blocks: list[Block] = [Summary(heading(first.network), lines), runs]
+    blocks += [
+        _for_people(comparison, kind, statistics[kind])
+        for kind in _KINDS
+        if np.isfinite(getattr(reference, kind)).any()
+    ]
+    blocks += dict.fromkeys(_undefined_notes(comparison))
+    if values:
+        blocks += [_with_short_names(table) for table in side_by_side.values()]
+    document: dict[str, Any] = {
+        "reference": reference.name,
+        "reference_version": reference.version,
+        "demand_model": first.demand_model,
+        "converged": comparison.failure is None,
+        "reason": comparison.failure and comparison.failure.message,
+        "passed": passed,
+        "methods": [
+            {"method": entry.solution.method, "converged": entry.solution.converged}
+            | {
+                "reason": entry.solution.failure and entry.solution.failure.message,
+                "iterations": entry.solution.iterations,
+            }
+            | ({"seconds": entry.seconds} if timings else {})
+            | {kind: _document(getattr(entry, kind), unit[kind]) for kind in _KINDS}
+            for entry in comparison.methods
+        ],
+    }
+    whole = Table("Methods", [*runs.columns, *(column for kind in _KINDS for column in statistics[kind])])
+    tables = {name: [table] for name, table in ({"methods": whole} | side_by_side).items()}
+    return Page(document | (side_by_side if values else {}), dict(tables), blocks, comparison.warnings)
+
+
+def _runs(comparison: Comparison, units: Units, timings: bool) -> Table:
+    solutions = [entry.solution for entry in comparison.methods]
+    delivered = [np.maximum(solution.delivered, 0).sum() if solution.converged else np.nan for solution in solutions]
+    columns = [
+        Column("method", [solution.method for solution in solutions]),
+        Column("converged", [solution.converged for solution in solutions]),
+        Column("iterations", [solution.iterations for solution in solutions], NO_UNIT, 0),
+        Column("delivered", delivered, units.flow),
+    ]
+    seconds = Column("time", [entry.seconds for entry in comparison.methods], Unit("ms", 1e-3), 1)
+    return Table("Methods", [*columns, seconds] if timings else columns)
+
+
+def _statistics(comparison: Comparison, kind: str, unit: Unit) -> list[Column]:
+    found = [getattr(entry, kind) for entry in comparison.methods]
+    return [
+        Column(f"{kind}_{name}", [getattr(entry, name) for entry in found], *((NO_UNIT, 6) if at < 3 else (unit, -1)))
+        for at, name in enumerate(STATISTICS)
+    ]
+
+
+def _for_people(comparison: Comparison, kind: str, columns: list[Column]) -> Table:
+    names = ("NS", "CRM", "R2", "RMSE", "greatest")
+    renamed = [Column(name, c.values, c.unit, c.decimals) for name, c in zip(names, columns, strict=True)]
+    methods = Column("method", [entry.solution.method for entry in comparison.methods])
+    return Table(f"{kind.title()}s against the reference, with the greatest difference", [methods, *renamed])
+
+
+def _undefined_notes(comparison: Comparison) -> Iterator[str]:
+    for entry in comparison.methods:
+        for kind in _KINDS:
+            found = getattr(entry, kind)
+            for name, reason in found.undefined.items() if found.count else ():
+                yield f"{name.upper()} of {kind}s is undefined: {reason}."
+
+
+def _document(found: Agreement, unit: Unit) -> dict[str, Any]:
+    values = {name: getattr(found, name) / (1.0 if at < 3 else unit.size) for at, name in enumerate(STATISTICS)}
+    return {**values, "count": found.count, "undefined": found.undefined}
+
+
+def _values(comparison: Comparison, kind: str, unit: Unit) -> Table:
+    network, reference = comparison.methods[0].solution.network, getattr(comparison.reference, kind)
+    columns = [
+        Column("id", network.link_ids if kind == "flow" else network.node_ids),
+        Column("reference", reference, unit),
+    ]
+    gap = np.zeros(len(reference))
+    for entry in comparison.methods:
+        values = getattr(entry.solution, kind) if entry.solution.converged else np.full(len(reference), np.nan)
+        columns.append(Column(entry.solution.method, values, unit))
+        gap = np.fmax(gap, np.abs(values - reference))
+    rows = np.flatnonzero(np.isfinite(reference)) if comparison.reference.name == "observed" else None
+    return Table(f"{kind.title()}s", columns, gap, "by greatest difference,").take(rows)
+
+
+def _with_short_names(table: Table) -> Table:
+    columns = [Column(_SHORT_NAMES.get(c.key, c.key), c.values, c.unit) for c in table.columns]
+    return Table(table.title, columns, table.badness, table.worst)

@@ -1,0 +1,42 @@
+"""A figure that is saved whole, with the same bytes each time."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from hydronet.errors import shorten
+from hydronet.output.files import atomic_file
+from hydronet.text import printable
+
+BLUE, RED, GREY = "#2166ac", "#c0392b", "#777777"
+_STYLE: Any = {
+    "text.parse_math": False,  # a dollar sign in an ID is not TeX
+    "svg.hashsalt": "hydronet",
+    "font.size": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlesize": 10,
+    "legend.frameon": False,
+}
+_NO_DATES = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+
+
+@contextmanager
+def figure(path: str, title: str, width: float, height: float) -> Iterator[Figure]:
+    kind = Path(path).suffix.lower()[1:]
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        drawn = Figure(figsize=(width, height), layout="constrained")
+        drawn.suptitle(label(title, int(11 * width)), fontweight="bold")
+        yield drawn
+        with atomic_file(path, binary=True) as stream:
+            drawn.savefig(stream, format=kind, dpi=130, metadata=_NO_DATES[kind])
+
+
+def label(text: str, longest: int = 24) -> str:
+    return shorten(printable(text), longest)

@@ -1,0 +1,179 @@
+"""CSV as spreadsheets save it: any delimiter and encoding, title rows, decimal commas, units in headers."""
+
+import csv
+import io
+import math
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TypeVar
+
+from hydronet.errors import InputError, Problem
+from hydronet.inp.reader import FilePath, display_name, read_bytes
+from hydronet.network.units import Unit
+from hydronet.text import decode
+
+_DELIMITERS = ",;\t|"
+_HEADER_WITHIN = 30
+_MOST_PROBLEMS = 200
+_HEADER = re.compile(r"(.*?)\s*(?:[(\[](.*)[)\]])?", re.DOTALL)
+_GROUPED = {mark: re.compile(rf"[-+]?[1-9][0-9]{{0,2}}(\{mark}[0-9]{{3}})+") for mark in ".,"}
+_SPACED = re.compile(r"[-+]?[1-9][0-9]{0,2}([ '’\xa0\u202f][0-9]{3})+([.,][0-9]*)?")
+_NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+_LABEL_COLUMNS = ("id", "scenario", "zone")
+_OTHER_MARK = {".": ",", ",": "."}
+_Found = TypeVar("_Found")
+
+
+@dataclass(frozen=True)
+class Row:
+    line: int
+    cells: dict[str, str]  # by column name; empty cells are left out
+    text: str
+
+
+class Sheet:
+    """The rows under the first line that has all `required` columns. Faults are collected until `finish`.
+
+    `columns` maps each name to the headers that mean it. Other columns keep their own header as name.
+    """
+
+    def __init__(
+        self, path: FilePath, columns: Mapping[str, Sequence[str]], required: Sequence[str], encoding: str | None = None
+    ) -> None:
+        self.file = display_name(path)
+        self._problems: list[Problem] = []
+        self._meaning = {header: name for name, headers in columns.items() for header in (name, *headers)}
+        text = decode(read_bytes(path), self.file, encoding).text.rstrip("\0\x1a")
+        if "\0" in text or text.startswith("PK\x03\x04"):
+            raise InputError(Problem("The file is not CSV text.", "In the spreadsheet, save it as CSV.", self.file))
+        delimiter, self.header_line, headers = self._find_header(text, required)
+        self.names = [self._name(header) for header in headers]
+        self._unit_labels = {name: _split_header(header)[1] for name, header in zip(self.names, headers, strict=True)}
+        if repeated := [name for name in self.names if name and self.names.count(name) > 1]:
+            raise InputError(Problem(f"Two columns mean {repeated[0]!r}.", "Keep one.", self.file, self.header_line))
+        self.rows = list(self._rows(text, delimiter))
+        if not self.rows and not self._problems:
+            raise InputError(Problem("There are no rows under the header.", "Add some.", self.file, self.header_line))
+        self._decimal_mark = self._mark_in_use(delimiter)
+
+    def error(self, row: Row | None, cause: str, remedy: str = "") -> None:
+        self._problems.append(Problem(cause, remedy, self.file, row and row.line, row and row.text))
+        if len(self._problems) >= _MOST_PROBLEMS:
+            self.finish()
+
+    def finish(self) -> None:
+        if self._problems:
+            raise InputError(sorted(self._problems, key=lambda problem: problem.line or 0))
+
+    def look_up(self, row: Row, column: str, known: Mapping[str, _Found], noun: str) -> _Found | None:
+        """What a cell names, allowing for the apostrophe that guards a formula and for 7.0 in place of 7."""
+        cell = row.cells.get(column, "")
+        for name in (cell, cell.removeprefix("'"), re.sub(r"^([0-9]+)[.,]0+$", r"\1", cell)):
+            if name in known:
+                return known[name]
+        self.error(row, f"There is no {noun} {cell!r}.", "Correct the ID, or remove the row.")
+        return None
+
+    def word(self, row: Row, column: str, meanings: Mapping[str, _Found]) -> _Found | None:
+        cell = row.cells.get(column, "")
+        if (word := _plain(cell)) in meanings:
+            return meanings[word]
+        self.error(row, f"The {column} {cell!r} is not known.", f"Use one of {', '.join(meanings)}.")
+        return None
+
+    def number(self, row: Row, column: str, unit: Unit | None = None) -> float:
+        """A cell's value in SI; NaN, with the fault recorded, where it has none."""
+        cell = row.cells.get(column, "")
+        text = cell.replace("−", "-").removeprefix("'")
+        if _SPACED.fullmatch(text):
+            text = re.sub("[^-+0-9.,]", "", text)
+        mark = _proven_mark(text)
+        if mark is None and (found := re.search("[.,]", text)):
+            mark = found[0]
+            if mark != self._decimal_mark:
+                cause = f"The {column} {cell!r} may have a decimal mark or a thousands separator."
+                self.error(row, cause, "Save the numbers without thousands separators, and with one decimal mark.")
+                return math.nan
+        if mark:
+            whole, found_mark, fraction = text.partition(mark)
+            if _GROUPED[_OTHER_MARK[mark]].fullmatch(whole):
+                whole = whole.replace(_OTHER_MARK[mark], "")
+            text = whole + "." * bool(found_mark) + fraction
+        if not _NUMBER.fullmatch(text) or not abs(float(text)) < 1e15:
+            cause = f"The {column} {cell!r} is not a usable number." if cell else f"The {column} is missing."
+            self.error(row, cause, "Write a plain number, such as 12.5.")
+            return math.nan
+        label = self._unit_labels.get(column)
+        if unit and label and _plain(label).replace("³", "3") != _plain(unit.label):
+            cause = f"The column {column!r} is in {label}, but this run takes it in {unit.label or 'no unit'}."
+            raise InputError(Problem(cause, "Convert it, or change --units.", self.file, self.header_line))
+        return float(text) * (unit.size if unit else 1.0)
+
+    def _name(self, header: str) -> str:
+        name = _plain(_split_header(header)[0])
+        return self._meaning.get(name, name)
+
+    def _find_header(self, text: str, required: Sequence[str]) -> tuple[str, int, list[str]]:
+        candidates = []
+        for delimiter in _DELIMITERS:
+            for (line, cells), _ in zip(self._records(text, delimiter), range(_HEADER_WITHIN), strict=False):
+                if len(cells) > 1 and set(required) <= set(map(self._name, cells)):
+                    candidates.append((delimiter, line, cells))
+                    break
+        if not candidates:
+            cause = f"No header row has the column{'s' * (len(required) > 1)} {', '.join(required)}."
+            raise InputError(Problem(cause, "Put the column names in a row above the values.", self.file))
+        return max(candidates, key=lambda candidate: len(candidate[2]))
+
+    def _records(self, text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+        reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+        try:
+            for cells in reader:
+                yield reader.line_num, [cell.strip() for cell in cells]
+        except csv.Error as error:
+            problem = Problem(f"The line cannot be read: {error}.", "Check its quotes.", self.file, reader.line_num)
+            raise InputError(problem) from None
+
+    def _rows(self, text: str, delimiter: str) -> Iterator[Row]:
+        for line, cells in self._records(text, delimiter):
+            if line <= self.header_line or not any(cells):
+                continue
+            named = {name: cell for name, cell in zip(self.names, cells, strict=False) if name and cell}
+            row = Row(line, named, delimiter.join(cells))
+            if any(cells[len(self.names) :]):
+                remedy = "Quote a value that holds the delimiter, such as a number with a decimal comma."
+                self.error(row, "The row has more values than the header has columns.", remedy)
+            elif [self._name(cell) for cell in cells[:2]] != self.names[:2]:  # a header may repeat
+                yield row
+
+    def _mark_in_use(self, delimiter: str) -> str | None:
+        """The decimal mark of the file's numbers; None where they leave it in doubt."""
+        cells = {cell for row in self.rows for name, cell in row.cells.items() if name not in _LABEL_COLUMNS}
+        numbers = [cell for cell in cells if not cell.strip("0123456789.,+-eE")]
+        proven = {mark for number in numbers if (mark := _proven_mark(number))}
+        if proven:
+            return proven.pop() if len(proven) == 1 else None
+        if delimiter == ";":  # spreadsheets use it where the comma is the decimal mark
+            return ","
+        return "." if delimiter == "," or not any("," in number for number in numbers) else None
+
+
+def _proven_mark(text: str) -> str | None:
+    """The decimal mark that a number shows beyond doubt. 1.234 and 1,234 show none."""
+    marks = [character for character in text if character in ".,"]
+    if len(set(marks)) == 2:
+        return marks[-1]
+    if len(marks) > 1:
+        return _OTHER_MARK[marks[0]]
+    return marks[0] if marks and not _GROUPED[marks[0]].fullmatch(text) else None
+
+
+def _split_header(header: str) -> tuple[str, str | None]:
+    found = _HEADER.fullmatch(header[:200].strip())
+    assert found
+    return found[1], found[2]
+
+
+def _plain(word: str) -> str:
+    return " ".join(word.casefold().replace("_", " ").split())
