@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from hydronet.inp.wntr_model import from_wntr
     from hydronet.network.builder import NetworkBuilder
     from hydronet.network.model import Network
+    from hydronet.simulation.run import Run, Simulation, simulate
     from hydronet.solvers.solution import Solution
     from hydronet.solvers.solve import solve
 
@@ -30,6 +31,7 @@ _HOMES = {
     "inp.wntr_model": ("from_wntr",),
     "network.builder": ("NetworkBuilder",),
     "network.model": ("Network",),
+    "simulation.run": ("Run", "Simulation", "simulate"),
     "solvers.solution": ("Solution",),
     "solvers.solve": ("solve",),
 }
@@ -46,6 +48,8 @@ __all__ = [
     "Notice",
     "Problem",
     "Readings",
+    "Run",
+    "Simulation",
     "Solution",
     "__version__",
     "agreement",
@@ -54,6 +58,7 @@ __all__ = [
     "from_wntr",
     "read",
     "read_readings",
+    "simulate",
     "solve",
     "validate",
 ]

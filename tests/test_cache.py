@@ -48,7 +48,7 @@ def test_a_damaged_entry_is_rebuilt(entries, spoil):
 
 def test_a_cache_that_cannot_be_written_is_harmless(write, monkeypatch):
     monkeypatch.setenv("HYDRONET_CACHE_DIR", str(write("a file, not a folder", "cache")))
-    assert run("solve", TOWN).stderr == ""
+    assert run("validate", TOWN).stderr == ""
 
 
 def test_no_cache_leaves_nothing(entries):

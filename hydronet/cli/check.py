@@ -1,8 +1,9 @@
+from dataclasses import replace
 from typing import Any
 
 import click
 
-from hydronet.cli import options
+from hydronet.cli import options, timing
 
 
 @click.command("check", short_help="Test pressures and velocities against limits.")
@@ -16,6 +17,7 @@ from hydronet.cli import options
     "--delivered", type=options.Number(0, 2, percent=True), help="Least share of its demand that a consumer gets."
 )
 @options.method
+@timing.flags
 @options.demand
 @options.iteration
 @options.output("violations", formats=("junit",))
@@ -26,7 +28,7 @@ def command(**flags: Any) -> None:
 
     \b
     Examples:
-      hydronet check town.inp --pressure 20:70 --velocity :2
+      hydronet check town.inp --pressure 20:70 --velocity :2 --eps
       hydronet check town.inp --pressure 20: --format junit --output check.xml
     """
     from hydronet.analysis.limits import check
@@ -38,14 +40,18 @@ def command(**flags: Any) -> None:
 
     request = Request(flags, {".xml": "junit"})
     network, units = request.network, request.units
-    results = solve(network, flags["method"], **request.iteration(), **request.demand())
-    result = check(
-        results,
-        pressure=request.span("pressure", units.pressure),
-        velocity=request.span("velocity", units.velocity),
-        gradient=request.span("headloss", units.gradient),
-        delivered=flags["delivered"],
-    )
+    limits = {
+        "pressure": request.span("pressure", units.pressure),
+        "velocity": request.span("velocity", units.velocity),
+        "gradient": request.span("headloss", units.gradient),
+        "delivered": flags["delivered"],
+    }
+    if timing.is_timed(flags):
+        with timing.started_run(request) as (run, periods):
+            result = replace(check(periods, **limits), failure=run.failure, warnings=run.warnings)
+    else:
+        result = check(solve(network, flags["method"], **request.iteration(), **request.demand()), **limits)
+        timing.mention_duration(request)
     if request.format == "junit":
         report_warnings(result.warnings)
         with request.stream() as stream:

@@ -1,11 +1,12 @@
 """The `hydronet` command."""
 
+import logging
 from typing import Any
 
 import click
 
 from hydronet.cli import check, compare, solve, validate
-from hydronet.cli.messages import BAD_INPUT, INTERRUPTED, NO_SOLUTION, report_error, report_problems
+from hydronet.cli.messages import BAD_INPUT, INTERRUPTED, NO_SOLUTION, NoteHandler, report_error, report_problems
 from hydronet.errors import InputError, NoSolutionError
 from hydronet.version import __version__
 
@@ -15,6 +16,10 @@ class _Commands(click.Group):
         return list(self.commands)
 
     def invoke(self, ctx: click.Context) -> Any:
+        log, handler = logging.getLogger("hydronet"), NoteHandler()
+        log.setLevel(logging.INFO)
+        log.addHandler(handler)
+        ctx.call_on_close(lambda: log.removeHandler(handler))
         try:
             return super().invoke(ctx)
         except InputError as error:

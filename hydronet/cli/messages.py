@@ -1,5 +1,6 @@
 """Exit codes, and what goes to standard error."""
 
+import logging
 import os
 from collections.abc import Iterable, Sequence
 
@@ -15,6 +16,13 @@ def tell(label: str, text: str, colour: str | None = None) -> None:
     styled = label if os.environ.get("NO_COLOR") else click.style(label, fg=colour, bold=True)
     lines = (printable(line.replace("\t", " ")) for line in text.split("\n"))
     click.echo(f"{styled}: " + "\n".join(lines), err=True)
+
+
+class NoteHandler(logging.Handler):
+    """Shows what the library logs, such as that it is compiling."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        tell("note", record.getMessage(), "cyan")
 
 
 def report_error(text: str) -> None:

@@ -36,6 +36,10 @@ class Request:
         self.format = flags.get("format") or (_FORMAT_OF_SUFFIX | (format_of_suffix or {})).get(suffix, "table")
         self._check_destinations()
 
+    @property
+    def streams_to_terminal(self) -> bool:
+        return not self.output and sys.stdout.isatty() and (self.format != "table" or bool(self.flags.get("table")))
+
     @cached_property
     def data(self) -> bytes:
         return read_bytes(self.flags["path"])
@@ -97,7 +101,7 @@ class Request:
             raise InputError(f"This run has no table {name!r}. It has: {', '.join(page.tables)}.")
         report_warnings(page.warnings)
         with self.stream() as stream:
-            if self.format == "json":
+            if self.format in ("json", "geojson"):
                 labels = {quantity: unit.label for quantity, unit in quantity_units(self.units).items()}
                 frame = {"schema": SCHEMA, "units": labels}
                 warnings = {"warnings": lambda: [*self.network.warnings, *page.warnings, *later_warnings()]}

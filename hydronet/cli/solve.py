@@ -1,45 +1,104 @@
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from hydronet.cli import options
+from hydronet.cli import options, timing
+
+if TYPE_CHECKING:
+    from hydronet.cli.request import Request
+    from hydronet.solvers.solution import Solution
+
+_ITERATE_TABLES = ("heads", "flows", "loops")
 
 
 @click.command("solve", short_help="Heads, pressures, flows and velocities.")
 @options.network_input
 @options.method
+@timing.flags
 @options.demand
 @options.iteration
 @click.option("--trace", is_flag=True, help="Show the residuals by iteration.")
 @click.option("--iterates", is_flag=True, help="Also every head and flow by iteration, and Hardy Cross's loops.")
-@options.plot("the convergence")
+@options.plot("the map, or with --trace the convergence,")
 @options.selection
-@options.output("nodes", "links", "trace", "heads", "flows", "loops")
+@options.output("nodes", "links", "trace", "events", "balance", *_ITERATE_TABLES, formats=("geojson",))
 def command(**flags: Any) -> None:
-    """Solve a network for its heads, pressures, flows and velocities.
+    """Solve a network for its heads, pressures, flows and velocities, at time 0 or through time.
 
     \b
     Examples:
       hydronet solve town.inp
       hydronet solve town.inp --demand-model wagner --required-pressure 25
+      hydronet solve town.inp --eps --nodes Tower --output tower.csv
     """
     from hydronet.cli.request import Request, stop_if_failed
+    from hydronet.output.solution import View
+
+    request = Request(flags, {".geojson": "geojson"})
+    flags["iterates"] |= flags["table"] in _ITERATE_TABLES
+    if not timing.is_timed(flags):
+        shown = _solve_instant(request, View(request.units, request.chosen("nodes"), request.chosen("links")))
+        failure = shown.failure
+    elif flags["iterates"]:
+        raise click.UsageError("Iterates are kept for time 0 only; leave out the time flags.")
+    elif request.format == "geojson" and flags["at"] is None:
+        raise click.UsageError("GeoJSON holds one instant; choose it with --at.")
+    else:
+        shown, failure = _solve_through_time(
+            request, View(request.units, request.chosen("nodes"), request.chosen("links"))
+        )
+    if flags["plot"]:
+        _plot(request, shown)
+    stop_if_failed(failure)
+
+
+def _solve_instant(request: "Request", view: Any) -> "Solution":
     from hydronet.output.iterates import add_iterates
-    from hydronet.output.solution import View, solution_page
+    from hydronet.output.solution import solution_page
     from hydronet.solvers.solve import solve
 
-    request = Request(flags)
-    view = View(request.units, request.chosen("nodes"), request.chosen("links"))
-    iterates = flags["iterates"] or flags["table"] in ("heads", "flows", "loops")
+    flags = request.flags
     solution = solve(
-        request.network, flags["method"], keep_iterates=iterates, **request.iteration(), **request.demand()
+        request.network, flags["method"], keep_iterates=flags["iterates"], **request.iteration(), **request.demand()
     )
-    page = solution_page(solution, view, flags["trace"] or iterates)
-    if iterates:
-        add_iterates(page, solution, view)
-    request.write(page, request.default_table())
-    if flags["plot"]:
-        from hydronet.output.plots.convergence import plot_convergence
+    page = solution_page(solution, view, flags["trace"] or flags["iterates"])
+    if flags["iterates"]:
+        page = add_iterates(page, solution, view)
+    if request.format == "geojson":
+        _write_geojson(request, solution, view, solution.warnings)
+    else:
+        request.write(page, request.default_table())
+    timing.mention_duration(request)
+    return solution
 
-        plot_convergence(flags["plot"], [solution], request.units)
-    stop_if_failed(solution.failure)
+
+def _solve_through_time(request: "Request", view: Any) -> tuple["Solution", Any]:
+    """Returns the period to draw, which is the one with the lowest pressure, and the run's failure."""
+    from hydronet.output.run import WorstPeriod, run_page
+
+    flags, worst = request.flags, WorstPeriod()
+    with timing.started_run(request) as (run, periods):
+        periods = worst.watching(periods)
+        if request.format == "geojson":
+            *_, last = periods
+            _write_geojson(request, last, view, run.warnings)
+        else:
+            page = run_page(run, periods, view, flags["at"] is not None, flags["show_all"], flags["trace"])
+            request.write(page, request.default_table(), lambda: run.warnings)
+    return worst.period, run.failure
+
+
+def _write_geojson(request: "Request", solution: "Solution", view: Any, warnings: Any) -> None:
+    from hydronet.output.geojson import geojson_page
+
+    request.write(geojson_page(solution, view, warnings), "")
+
+
+def _plot(request: "Request", solution: "Solution") -> None:
+    from hydronet.output.plots.convergence import plot_convergence
+    from hydronet.output.plots.map import plot_map
+
+    if request.flags["trace"] or request.flags["iterates"] or not solution.converged:
+        plot_convergence(request.flags["plot"], [solution], request.units)
+    else:
+        plot_map(request.flags["plot"], solution, request.units)

@@ -36,7 +36,10 @@ class _Writer:
         self.add("OPTIONS", "HEADLOSS", formula)
         self.add("OPTIONS", "DEMAND MULTIPLIER", draft.settings.demand_multiplier)
         # Stand-ins. The true curves travel beside: wntr's time grows with the square of their number.
-        self.add("CURVES", "head 1 1\nloss 0 0\nloss 1 1")
+        curved = {link.kind for link in draft.links.values() if link.curve}
+        for kind, rows in ((codes.PUMP, "head 1 1"), (codes.GPV, "loss 0 0\nloss 1 1")):
+            if kind in curved:
+                self.add("CURVES", rows)
         for number, multipliers in enumerate(draft.patterns.values()):
             self.add("PATTERNS", _pattern(number), *multipliers)
 

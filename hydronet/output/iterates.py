@@ -1,6 +1,7 @@
 """Every head and flow by iteration, and the loop corrections of Hardy Cross."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from hydronet.solvers.solution import Solution
 _ACROSS, _MOST_FOR_PEOPLE = 7, 70
 
 
-def add_iterates(page: Page, solution: Solution, view: View) -> None:
+def add_iterates(page: Page, solution: Solution, view: View) -> Page:
     network, units = solution.network, view.units
     nodes = np.arange(len(network.node_ids)) if view.nodes is None else view.nodes
     links = np.arange(len(network.link_ids)) if view.links is None else view.links
@@ -33,12 +34,14 @@ def add_iterates(page: Page, solution: Solution, view: View) -> None:
     page.tables["heads"] = [row["nodes"].led_by("iteration", row["iteration"], NO_UNIT) for row in rows[1:]]
     page.tables["flows"] = [row["links"].led_by("iteration", row["iteration"], NO_UNIT) for row in rows]
     page.tables["loops"] = [loops]
+    blocks = list(page.blocks)
     if view.shows_nodes:
-        page.blocks += _across("Heads by iteration", node_ids, heads, units.length, 1)
+        blocks += _across("Heads by iteration", node_ids, heads, units.length, 1)
     if view.shows_links:
-        page.blocks += _across("Flows by iteration, from the start", link_ids, flows, units.flow, 0)
+        blocks += _across("Flows by iteration, from the start", link_ids, flows, units.flow, 0)
     if len(loops):
-        page.blocks.append(loops)
+        blocks.append(loops)
+    return replace(page, blocks=blocks)
 
 
 def _across(title: str, ids: tuple[str, ...], values: Any, unit: Unit, first: int) -> Iterator[Block]:

@@ -86,8 +86,16 @@ class Page:
 
     document: dict[str, Any]
     tables: dict[str, Iterable[Table]]
-    blocks: list[Block]
+    blocks: Iterable[Block]
     warnings: Sequence[Notice] = field(default_factory=tuple)
+
+
+def stacked(parts: Sequence[Table]) -> Table:
+    """Tables with the same columns, one under another."""
+    columns = zip(*(part.columns for part in parts), strict=True)
+    return Table(
+        parts[0].title, [replace(same[0], values=[v for column in same for v in column.values]) for same in columns]
+    )
 
 
 def quantity_units(units: Units) -> dict[str, Unit]:

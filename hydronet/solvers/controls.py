@@ -9,7 +9,7 @@ import numpy as np
 from hydronet.arrays import Bools, Floats
 from hydronet.network import codes
 from hydronet.network.parts import Action
-from hydronet.network.units import DAY
+from hydronet.physics.ops import Values
 from hydronet.physics.status import HEAD_MARGIN
 from hydronet.solvers.system import Commands, Instant, System
 
@@ -53,72 +53,83 @@ class Timetable:
         self._first = np.cumsum(self._length) - self._length
         self._multipliers = np.concatenate(patterns)
         self._patterned_pumps = [pump for pump in network.pumps if pump.speed_pattern != codes.NO_PATTERN]
-
-    def period(self, time: int) -> int:
-        return (time + self._network.times.pattern_start) // self._network.times.pattern_step
-
-    def multipliers(self, time: int) -> Floats:
-        return self._multipliers[self._first + self.period(time) % self._length]
+        self._heads_vary = bool((network.head_pattern != codes.NO_PATTERN).any())
+        self._period = -1
 
     def required(self, time: int) -> Floats:
-        network = self._network
-        demands = network.demand_base * self.multipliers(time)[network.demand_pattern]
-        return np.bincount(network.demand_node, demands, len(network.node_ids)).astype(float, copy=False)
+        self._turn_to(time)
+        return self._required
 
     def reservoir_heads(self, time: int) -> Floats:
         """By node; the entries of other nodes are their elevations."""
-        return self._network.elevation * self.multipliers(time)[self._network.head_pattern]
+        self._turn_to(time)
+        return self._heads.copy()
 
     def speed_actions(self, time: int) -> list[tuple[Action, str]]:
-        multipliers = self.multipliers(time) if self._patterned_pumps else ()
-        return [
+        self._turn_to(time)
+        return self._speeds
+
+    def _turn_to(self, time: int) -> None:
+        network = self._network
+        period = (time + network.times.pattern_start) // network.times.pattern_step
+        if period == self._period:
+            return
+        self._period, multipliers = period, self._multipliers[self._first + period % self._length]
+        demands = network.demand_base * multipliers.take(network.demand_pattern)
+        self._required = np.bincount(network.demand_node, demands, len(network.node_ids)).astype(float, copy=False)
+        self._required.flags.writeable = False  # every step of the period shares it
+        self._heads = (
+            network.elevation * multipliers.take(network.head_pattern) if self._heads_vary else network.elevation
+        )
+        self._speeds = [
             (
                 Action.of_setting(pump.link, codes.PUMP, max(float(multipliers[pump.speed_pattern]), 0.0)),
-                f"speed pattern {self._network.pattern_ids[pump.speed_pattern]}",
+                f"speed pattern {network.pattern_ids[pump.speed_pattern]}",
             )
             for pump in self._patterned_pumps
         ]
 
 
+def is_passed(direction: Values, head: Values, threshold: Values, margin: float = _ROUNDING) -> Values:
+    """Whether a head is above (direction 1) or below (-1) a control's threshold."""
+    return direction * (head - threshold) >= -margin
+
+
 class SimpleControls:
-    """The enabled controls as arrays. Masks may have scenarios on a leading axis."""
+    """The enabled controls as arrays. Heads and masks may have scenarios on a leading axis."""
 
     def __init__(self, system: System) -> None:
         self._network = network = system.network
         self.controls = [control for control in network.controls if control.enabled]
-        self.node = np.array([control.node for control in self.controls], int)
-        self.value = np.array([control.value for control in self.controls], float)
-        trigger = np.array([control.trigger for control in self.controls], str)
-        self.is_timer, self.is_clock = trigger == "time", trigger == "clocktime"
-        self.is_above, self.is_below = trigger == "above", trigger == "below"
-        self.on_pressure = (self.node >= 0) & (network.node_kind[self.node] == codes.JUNCTION)
+        self._node = np.array([control.node for control in self.controls], int)
+        self._value = np.array([control.value for control in self.controls], float)
+        self._trigger = np.array([control.trigger for control in self.controls], str)
+        self._direction = np.where(self._trigger == "above", 1.0, -1.0)
+        self.on_pressure = (self._node >= 0) & (network.node_kind[self._node] == codes.JUNCTION)
         self.has_pressure_controls = bool(self.on_pressure.any())
 
-    def due(self, time: int, lowest: Floats, highest: Floats) -> Bools:
-        """Those that act before a solve, given by control the range of its source's head."""
-        clock = (time + self._network.times.start_clock) % DAY
-        is_time = (self.is_timer & (self.value == time)) | (self.is_clock & (self.value == clock))
-        return is_time | (self._is_passed(lowest - _ROUNDING, highest + _ROUNDING) & ~self.on_pressure)
+    def due_at_start(self, head: Floats) -> Bools:
+        """Those that act before the first solve."""
+        is_time = (self._node < 0) & (
+            self._value == np.where(self._trigger == "time", 0, self._network.times.start_clock)
+        )
+        on_level = (self._node >= 0) & ~self.on_pressure
+        return is_time | (on_level & is_passed(self._direction, head[..., self._node], self._value))
 
     def tripped(self, head: Floats, is_dry: Bools) -> Bools:
         """Those that act on a solution. A dry junction counts as having no pressure."""
-        at_node = np.where(is_dry[..., self.node], self._network.elevation[self.node], head[..., self.node])
-        return self._is_passed(at_node - HEAD_MARGIN, at_node + HEAD_MARGIN) & self.on_pressure
+        at_node = np.where(is_dry[..., self._node], self._network.elevation[self._node], head[..., self._node])
+        return self.on_pressure & is_passed(self._direction, at_node, self._value, HEAD_MARGIN)
 
     def actions(self, chosen: Bools) -> list[tuple[Action, str]]:
         return [(self.controls[at].action, self.controls[at].name) for at in chosen.nonzero()[0].tolist()]
 
-    def _is_passed(self, lowest: Floats, highest: Floats) -> Bools:
-        return (self.is_below & (lowest <= self.value)) | (self.is_above & (highest >= self.value))
 
-
-def opening_instant(system: System, controls: SimpleControls, time: int = 0, head: Floats | None = None) -> Instant:
-    """The conditions at `time`, with tanks at their initial levels unless `head` gives the sources' heads."""
+def opening_instant(system: System, controls: SimpleControls, head: Floats | None = None) -> Instant:
+    """The conditions at time 0, with tanks at their initial levels unless `head` gives the sources' heads."""
     timetable = Timetable(system)
     if head is None:
-        head = timetable.reservoir_heads(time)
+        head = timetable.reservoir_heads(0)
         head[system.tank_nodes] += [tank.level for tank in system.network.tanks]
-    actions = timetable.speed_actions(time)
-    if controls.controls:
-        actions += controls.actions(controls.due(time, head[controls.node], head[controls.node]))
-    return Instant(timetable.required(time), head, obey(system, system.initial_commands(), actions)[0])
+    actions = timetable.speed_actions(0) + controls.actions(controls.due_at_start(head))
+    return Instant(timetable.required(0), head, obey(system, system.initial_commands(), actions)[0])

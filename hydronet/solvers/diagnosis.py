@@ -27,6 +27,7 @@ _FAILURES = {
     f"Change the setting, or {_TRY_PRESSURE_DRIVEN}.",
     "valve-cannot-sustain": "No solution: the setting of PSV {links} cannot be held while the fixed demand of "
     f"{{nodes}} is met. Lower the setting, or {_TRY_PRESSURE_DRIVEN}.",
+    "tank-too-small": "Tank {nodes} fills and empties within seconds, over and over. Check its size and volume curve.",
     "setting-not-held": "No solution: the setting of valve {links} cannot be held, as a fixed inflow has no other "
     "way out. Change the setting or the inflow.",
 }
@@ -66,23 +67,17 @@ class Inspector:
     def __init__(self, system: System) -> None:
         self._system, network = system, system.network
         self._least_head = np.where(system.is_fixed, -np.inf, network.elevation - _PRESSURE_NOISE)
-        self._pumps = np.flatnonzero(system.switches.kind == codes.PUMP)
-        links = system.switches.link[self._pumps]
-        curves = {pump.link: pump.curve for pump in network.pumps}
-        has_table = (system.switches.law[self._pumps] == SEGMENTS).tolist()
-        ends = [
-            (curves[link][0][0], curves[link][-1][0]) if table else (0.0, np.inf)
-            for link, table in zip(links.tolist(), has_table, strict=True)
-        ]
-        self._first_flow, self._last_flow = np.array(ends).reshape(-1, 2).T
+        switches, self._pumps = system.switches, []
+        for pump in network.pumps:
+            at = int(system.switch_of_link[pump.link])
+            flows = (pump.curve[0][0], pump.curve[-1][0]) if switches.law[at] == SEGMENTS else (0.0, np.inf)
+            self._pumps.append((at, pump.link, int(switches.start[at]), int(switches.end[at]), *flows))
 
     def concerns(self, point: OperatingPoint, emitter: Floats) -> dict[str, Ints]:
         outcome = point.outcome
         found = {"cut-off": outcome.is_dry.nonzero()[0], "no-operating-point": point.stalled_pumps}
         if not outcome.failure:
-            found |= self._low_pressures(point, emitter)
-            if len(self._pumps):
-                found |= self._pump_concerns(point)
+            found |= self._low_pressures(point, emitter) | self._pump_concerns(point)
         return {code: places for code, places in found.items() if len(places)}
 
     def _low_pressures(self, point: OperatingPoint, emitter: Floats) -> dict[str, Ints]:
@@ -101,13 +96,14 @@ class Inspector:
         return found | {"siphon": low[is_deep], "suction": low[~is_deep]}
 
     def _pump_concerns(self, point: OperatingPoint) -> dict[str, Ints]:
-        system, pumps, state = self._system, self._pumps, point.outcome.state
-        link, start, end = (system.switches.link[pumps], system.switches.start[pumps], system.switches.end[pumps])
-        flow, upstream, downstream = state.flow[link], state.head[start], state.head[end]
-        is_stopped = (state.status[pumps] == codes.CLOSED) & (state.mode[pumps] != codes.CLOSED)
-        if is_stopped.any():
-            is_stopped &= (upstream > system.floor[start]) & (downstream < system.ceiling[end])
-            is_stopped &= ~point.outcome.is_dry[start]
-        speed = point.instant.commands.setting[pumps]
-        is_beyond = (upstream > downstream) | (flow / self._last_flow > speed) | (flow < self._first_flow * speed)
-        return {"pump-cannot-lift": link[is_stopped], "pump-beyond-curve": link[is_beyond & (flow > _FLOW_NOISE)]}
+        system, state, stopped, beyond = self._system, point.outcome.state, [], []
+        for at, link, start, end, first_flow, last_flow in self._pumps:
+            if (flow := state.flow.item(link)) > _FLOW_NOISE:
+                speed = point.instant.commands.setting.item(at)
+                if state.head.item(start) > state.head.item(end) or not first_flow * speed <= flow <= last_flow * speed:
+                    beyond.append(link)
+            elif state.mode.item(at) != codes.CLOSED == state.status.item(at) and not point.outcome.is_dry[start]:
+                if state.head[start] > system.floor[start] and state.head[end] < system.ceiling[end]:
+                    stopped.append(link)
+        found = {"pump-cannot-lift": stopped, "pump-beyond-curve": beyond}
+        return {code: np.array(links) for code, links in found.items() if links}

@@ -59,7 +59,7 @@ class Driver:
         time_limit: float | None = None,
     ) -> None:
         self.system, self.branches = system, Branches(system)
-        self._method, self._stopping, self._keep_iterates = method, stopping, keep_iterates
+        self._method, self.stopping, self._keep_iterates = method, stopping, keep_iterates
         self._deadline = np.inf if time_limit is None else time.monotonic() + time_limit
 
     def run(self, instant: Instant, state: State) -> Outcome:
@@ -70,7 +70,7 @@ class Driver:
         return replace(outcome, state=equations.state(), is_dry=equations.is_dry, failure=failure)
 
     def _iterate(self, equations: Equations, outcome: Outcome, origin: str) -> Failure | None:
-        method, tolerance = self._method(equations), self._stopping.tolerance
+        method, tolerance = self._method(equations), self.stopping.tolerance
         review = StatusReview(equations, method.takes_newton_steps)
         is_warm = origin == "solved"
         equations.exact_friction = float(is_warm)
@@ -79,7 +79,7 @@ class Driver:
         stuck, vented, damper = 0, 0.0, _Damper()
         if self._keep_iterates:
             outcome.iterates.append(Iterate(0, np.full(self.system.node_count, np.nan), equations.state().flow))
-        for iteration in range(1, (self._stopping.max_iterations or method.max_iterations) + 1):
+        for iteration in range(1, (self.stopping.max_iterations or method.max_iterations) + 1):
             try:
                 step = method.step(lines)
             except SingularStep:
@@ -90,7 +90,7 @@ class Driver:
             moved, size = np.abs(equations.flow - before), np.abs(equations.flow)
             largest = size.max()
             overall = change = float(convergence.relative_change(moved.sum(), size.sum()))
-            if self._stopping.test == "max":
+            if self.stopping.test == "max":
                 change = float((moved / np.maximum(np.abs(before), 1e-6 * max(largest, 1e-6))).max())
             equations.exact_friction = float(is_warm or overall < convergence.EXACT_FRICTION_BELOW)
             is_small = convergence.is_step_small(change, moved.max(), largest, tolerance)

@@ -74,6 +74,8 @@ class Equations:
         self.minor = system.friction.minor.copy()
         self.minor[system.switches.link] = self.orders.minor
         self.fixed_demand, self.capacity = system.split_demand(instant.required)
+        if instant.seepage is not None:
+            self.fixed_demand = self.fixed_demand + instant.seepage
         self.base = system.outlets.base
         if instant.storage is not None:
             self.capacity = np.concatenate([instant.storage, self.capacity[len(instant.storage) :]])

@@ -54,8 +54,9 @@ def operate(engine: Engine, controls: SimpleControls, instant: Instant, state: S
                     break
                 instant, stalled = replace(instant, commands=commands), NOTHING
                 continue
-        newly_stalled = stalling(system, state.head, state.status, outcome.is_dry).nonzero()[0]
-        if outcome.failure or not len(newly_stalled):
+        if outcome.failure or not system.has_power_pumps:
+            break
+        if not len(newly_stalled := stalling(system, state.head, state.status, outcome.is_dry).nonzero()[0]):
             break
         stalled = np.concatenate([stalled, newly_stalled])
     else:
@@ -70,8 +71,6 @@ def stalling(system: System, head: Floats, status: Floats, is_dry: Bools) -> Boo
     """By switch: constant-power pumps that run against a dead end, where their lift has no bound."""
     switches = system.switches
     is_running = (switches.law == CONSTANT_POWER) & (status != codes.CLOSED)
-    if not is_running.any():
-        return is_running
     lift = head[..., switches.end] - head[..., switches.start]
     return is_running & (lift > STALL_LIFT) & ~is_dry[..., switches.start]
 
@@ -100,7 +99,7 @@ def _fight(changes: list[Change]) -> Failure:
 def _unserved(system: System, instant: Instant, outcome: Outcome) -> Failure | None:
     """A PSV that shuts off a fixed demand contradicts it, where a pipe that was told to close does not."""
     switches, is_dry = system.switches, outcome.is_dry
-    if system.law.model != "dda" or not is_dry[switches.end].any():
+    if system.law.model != "dda" or not system.has_sustaining_valves or not is_dry[switches.end].any():
         return None
     is_shut = (switches.kind == codes.PSV) & (instant.commands.mode == codes.ACTIVE)
     is_shut &= (outcome.state.status == codes.CLOSED) & is_dry[switches.end] & ~is_dry[switches.start]

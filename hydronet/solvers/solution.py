@@ -1,7 +1,8 @@
 """The result of solving one instant."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from hydronet.solvers.convergence import TraceRow
 from hydronet.solvers.diagnosis import explain
 from hydronet.solvers.driver import Iterate
 from hydronet.solvers.operating import OperatingPoint
-from hydronet.solvers.system import System
+from hydronet.solvers.system import State, System
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -46,7 +47,7 @@ class Solution:
     leakage: Floats
     trace: tuple[TraceRow, ...]
     iterates: tuple[Iterate, ...]
-    _status_codes: Ints
+    _find_status_codes: Callable[[], Ints]
 
     def __repr__(self) -> str:
         verdict = "converged" if self.converged else "NOT converged"
@@ -63,9 +64,7 @@ class Solution:
     @cached_property
     def demand(self) -> Floats:
         """All that leaves the pipes at a node, as in EPANET. Negative at a source that supplies."""
-        network, size = self.network, len(self.head)
-        inflow = np.bincount(network.end, self.flow, size) - np.bincount(network.start, self.flow, size)
-        return np.where(network.node_kind == codes.JUNCTION, self.delivered + self.emitter + self.leakage, inflow)
+        return node_demand(self.network, self.flow, Outflows(self.delivered, self.emitter, self.leakage))
 
     @cached_property
     def shortfall(self) -> Floats:
@@ -79,12 +78,12 @@ class Solution:
     def headloss(self) -> Floats:
         """Head at a link's start less head at its end; 0 where it is closed."""
         drop = self.head[self.network.start] - self.head[self.network.end]
-        return np.where(self._status_codes == codes.CLOSED, 0.0, drop)
+        return np.where(self._find_status_codes() == codes.CLOSED, 0.0, drop)
 
     @cached_property
     def status(self) -> tuple[str, ...]:
         """By link: open, closed, or active where a valve's setting is at work."""
-        return tuple(np.array(codes.STATUSES)[self._status_codes].tolist())
+        return tuple(np.array(codes.STATUSES)[self._find_status_codes()].tolist())
 
     def require_converged(self) -> "Solution":
         """This solution; raises NoSolutionError if it is none."""
@@ -111,29 +110,41 @@ class Outflows(NamedTuple):
     leakage: Floats
 
 
+def node_demand(network: Network, flow: Floats, drawn: Outflows) -> Floats:
+    size = len(network.node_ids)
+    inflow = np.bincount(network.end, flow, size) - np.bincount(network.start, flow, size)
+    return np.where(network.node_kind == codes.JUNCTION, drawn.delivered + drawn.emitter + drawn.leakage, inflow)
+
+
 def outflows(system: System, point: OperatingPoint) -> Outflows:
     fixed, capacity = system.split_demand(point.instant.required)
     is_dry, outlets = point.outcome.is_dry, system.outlets
     delivered = np.where(is_dry, 0.0, fixed)
     if not len(outlets.node):
-        nothing = np.broadcast_to(0.0, system.node_count)
-        return Outflows(delivered, nothing, nothing)
+        return Outflows(delivered, system.no_flow, system.no_flow)
     flow = np.where(is_dry[outlets.node], 0.0, capacity * point.outcome.state.share)
     by_role = np.bincount(outlets.role * system.node_count + outlets.node, flow, 4 * system.node_count).reshape(4, -1)
     return Outflows(delivered + by_role[parts.DEMAND], by_role[parts.EMITTER], by_role[parts.LEAK])
 
 
+def switch_status(system: System, state: State) -> Ints:
+    """A TCV, PCV or PBV is just an open link to the solver, but active to a user while it has its setting."""
+    return np.where(system.has_plain_setting & (state.status != codes.CLOSED), state.mode, state.status).astype(int)
+
+
+def shown_status(system: System, state: State) -> Ints:
+    status = system.network.mode.copy()
+    status[system.switches.link] = switch_status(system, state)
+    return status
+
+
 def to_solution(
     system: System, point: OperatingPoint, drawn: Outflows, time: int, method: str, warnings: tuple[Notice, ...]
 ) -> Solution:
-    network, outcome, link = system.network, point.outcome, system.switches.link
+    network, outcome = system.network, point.outcome
     head = np.where(outcome.is_dry, np.nan, outcome.state.head)
     if outcome.failure and outcome.failure.code == "valve-starves":
         head[outcome.failure.nodes] = np.nan
-    status = network.mode.copy()
-    is_throttle = (system.switches.kind == codes.TCV) | (system.switches.kind == codes.PCV)
-    follows_command = (is_throttle | (system.switches.kind == codes.PBV)) & (outcome.state.status != codes.CLOSED)
-    status[link] = np.where(follows_command, outcome.state.mode, outcome.state.status)
     return Solution(
         network,
         time,
@@ -148,5 +159,5 @@ def to_solution(
         *drawn,
         tuple(outcome.trace),
         tuple(outcome.iterates),
-        status,
+        partial(shown_status, system, outcome.state),
     )

@@ -39,6 +39,7 @@ class Instant:
     head: Floats
     commands: Commands
     storage: Floats | None = None  # by tank, area over time step, where the tanks' heads are unknowns too
+    seepage: Floats | None = None  # by node, a further fixed outflow
 
 
 @dataclass(frozen=True)
@@ -77,8 +78,13 @@ class System:
         self.switches = parts.lower_switches(network, pump_laws, self.design_flow, switchable)
         self.outlets = parts.lower_outlets(network, law, self.tank_nodes if elastic_tanks else NOTHING)
         self.zones = build_zones(network, self.switches)
+        self.no_flow: Floats = np.broadcast_to(0.0, self.node_count)
         self.held_node = held_nodes(self.switches)
         self.holds_head = (self.switches.kind == codes.PRV) | (self.switches.kind == codes.PSV)
+        kind = self.switches.kind
+        self.has_plain_setting = (kind == codes.TCV) | (kind == codes.PCV) | (kind == codes.PBV)
+        self.has_power_pumps = any(pump.power for pump in network.pumps)
+        self.has_sustaining_valves = bool((kind == codes.PSV).any())
         self.floor, self.ceiling = np.full(self.node_count, -np.inf), np.full(self.node_count, np.inf)
         for tank in network.tanks:
             bottom = network.elevation[tank.node]
@@ -130,9 +136,9 @@ class System:
 
     def commanded(self, state: State, commands: Commands) -> State:
         """The state to start from after some commands have changed."""
-        is_new = commands.mode != state.mode
-        if not is_new.any():
+        if commands.mode is state.mode:
             return state
+        is_new = commands.mode != state.mode
         starts = is_new & (state.status == codes.CLOSED)
         flow = state.flow.copy()
         flow[self.switches.link[starts]] = self.switches.design_flow[starts]

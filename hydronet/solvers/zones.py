@@ -69,17 +69,17 @@ def settle(zones: Zones, kind: Ints, target: Floats, status: Floats, demand: Flo
     """Make `status` one that can be solved, and fill `pull` by zone. Returns whether any zone is dry."""
     _choose_among_rivals(zones, kind, target, status)
     count = 0
-    for zone in range(len(pull)):
+    for zone in range(len(zones.has_source)):
         pull[zone] = _UNREACHED
         if zones.has_source[zone]:
             pull[zone], queue[count] = 0.0, zone
             count += 1
     for backwards in range(2):
-        if count < len(pull):
+        if count < len(zones.has_source):
             count = _spread(zones, status, pull, queue, count, 0.0, backwards == 1)
-    if count == len(pull):
+    if count == len(zones.has_source):
         return False
-    for seed in range(len(pull)):
+    for seed in range(len(zones.has_source)):
         if pull[seed] == _UNREACHED:
             pull[seed], queue[0] = _VISITED, seed
             size, drawn = _spread(zones, status, pull, queue, 1, _VISITED, True), 0.0

@@ -1,0 +1,62 @@
+"""The flags that turn one instant into a run through time."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from hydronet.cli import options
+from hydronet.cli.messages import tell
+from hydronet.cli.progress import progress_bar
+from hydronet.network.clock import format_time
+
+if TYPE_CHECKING:
+    from hydronet.cli.request import Request
+    from hydronet.simulation.run import Run
+    from hydronet.solvers.solution import Solution
+
+flags = options.together(
+    click.option("--eps", is_flag=True, help="Run through the file's duration (extended-period simulation)."),
+    click.option("--duration", type=options.Time(), help="Run for this long, such as 48:00."),
+    click.option("--at", type=options.Time(), help="Run up to this time, and report it alone."),
+    click.option(
+        "--tank-step",
+        type=options.one_of("epanet", "stable"),
+        default="epanet",
+        help="stable lets close tanks settle. [default: epanet]",
+    ),
+)
+
+
+def is_timed(given: dict[str, Any]) -> bool:
+    if given["at"] is not None and given["duration"] is not None:
+        raise click.UsageError("Give --duration or --at, not both.")
+    return bool(given["eps"]) or given["at"] is not None or given["duration"] is not None
+
+
+def mention_duration(request: "Request") -> None:
+    if duration := request.network.times.duration:
+        tell("note", f"This is time 0 only. Add --eps to run the file's {format_time(duration)} hours.", "cyan")
+
+
+@contextmanager
+def started_run(request: "Request") -> Iterator[tuple["Run", Iterator["Solution"]]]:
+    """The run that the flags ask for, and its periods, with a progress bar while they are read."""
+    from hydronet.simulation.run import Run
+
+    given = request.flags
+    settings = {flag: given[flag] for flag in ("duration", "at", "tank_step")} | request.iteration() | request.demand()
+    run = Run(
+        request.network, given["method"], full_trace=given.get("trace") or given.get("table") == "trace", **settings
+    )
+    if not run.duration and given["at"] is None and given["duration"] is None:
+        tell("note", "The file has no duration, so this is time 0 only. Give one with --duration.", "cyan")
+    with progress_bar("Simulating", not request.streams_to_terminal) as show:
+        run.progress = lambda time: show(time / (run.duration + 1))
+
+        def periods() -> Iterator["Solution"]:
+            yield from run
+            show(1.0)
+
+        yield run, periods()

@@ -1,0 +1,202 @@
+"""A run through time as tables. Every part is made only when it is written, so memory does not grow."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import asdict
+from itertools import islice
+
+import numpy as np
+
+from hydronet.errors import counted
+from hydronet.network import codes
+from hydronet.network.clock import format_time
+from hydronet.network.units import Units
+from hydronet.output import solution as instant
+from hydronet.output.solution import View, timed
+from hydronet.output.table import NO_UNIT, SECONDS, Block, Column, Page, Summary, Table, amount, stacked
+from hydronet.simulation.events import Event
+from hydronet.simulation.run import Run
+from hydronet.solvers.solution import Solution
+
+_EVENTS_AT_A_TIME, _EVENTS_FOR_PEOPLE = 1000, 30
+
+
+class Extremes:
+    """The range of each pressure and velocity over the report times that have a solution."""
+
+    def __init__(self, nodes: int, links: int) -> None:
+        self.count = 0
+        self.low, self.high, self.low_time = (np.full(nodes, np.nan) for _ in range(3))
+        self.fastest, self.fastest_time, self.least_flow, self.most_flow = (np.full(links, np.nan) for _ in range(4))
+
+    def add(self, solution: Solution) -> None:
+        if solution.converged:
+            self.count += 1
+            self.low_time[~(solution.pressure >= self.low) & ~np.isnan(solution.pressure)] = solution.time
+            self.fastest_time[~(solution.velocity <= self.fastest)] = solution.time
+            self.low, self.high = np.fmin(self.low, solution.pressure), np.fmax(self.high, solution.pressure)
+            self.fastest = np.fmax(self.fastest, solution.velocity)
+            self.least_flow, self.most_flow = (
+                np.fmin(self.least_flow, solution.flow),
+                np.fmax(self.most_flow, solution.flow),
+            )
+
+
+class WorstPeriod:
+    """Keeps the period with the lowest pressure at a junction, of those that pass by."""
+
+    period: Solution
+
+    def watching(self, periods: Iterable[Solution]) -> Iterator[Solution]:
+        record = None
+        for period in periods:
+            lowest = np.fmin.reduce(period.pressure[period.network.junctions], initial=np.inf)
+            if record is None or (not period.converged, lowest) < record:
+                self.period, record = period, (not period.converged, lowest)
+            yield period
+
+
+def run_page(
+    run: Run, periods: Iterable[Solution], view: View, is_one_time: bool, show_all: bool, show_trace: bool
+) -> Page:
+    """`periods` is the run's own iterator, or one that passes its items on."""
+
+    def after_the_run(make: Iterator[Table]) -> Iterator[Table]:
+        for _ in periods:
+            pass
+        yield from make
+
+    def balance() -> Iterator[Table]:
+        yield balance_table(run, view.units)
+
+    document = {
+        "method": run.method,
+        "demand_model": run.demand_model,
+        "periods": (instant.period_document(period, view) for period in periods),
+        "converged": lambda: run.failure is None,
+        "reason": lambda: run.failure and run.failure.message,
+        "balance": lambda: {key: volume / view.units.volume.size for key, volume in _volumes(run).items()},
+        "events": lambda: (_event_document(event, view.units) for event in run.events),
+    }
+    tables: dict[str, Iterable[Table]] = {
+        "nodes": (timed(instant.node_table(period, view), period) for period in periods),
+        "links": (timed(instant.link_table(period, view), period) for period in periods),
+        "trace": (timed(instant.trace_table(period, view.units), period) for period in periods),
+        "events": after_the_run(_event_tables(run, view.units)),
+        "balance": after_the_run(balance()),
+    }
+    blocks = (
+        _one_time(periods, view, show_trace) if is_one_time else _whole_run(run, periods, view, show_all, show_trace)
+    )
+    return Page(document, tables, blocks)
+
+
+def run_summary(run: Run, extremes: Extremes, units: Units) -> Summary:
+    network, balance = run.network, run.balance
+    effort = (
+        f"{counted(run.steps, 'step')}, {counted(run.iterations, 'iteration')}, {counted(len(run.events), 'event')}"
+    )
+    lines = [
+        instant.size_line(network),
+        ("Method", f"{run.method}, {instant.DEMAND_WORDS[run.demand_model]}, from 0:00 to {format_time(run.duration)}"),
+        ("Result", f"{'NOT CONVERGED' if run.failure else 'converged'}; {effort}"),
+        *([("Reason", run.failure.message)] if run.failure else []),
+        (
+            "Supply",
+            f"{amount(balance.delivered, units.volume)} delivered of {amount(balance.required, units.volume)} required",
+        ),
+    ]
+    if balance.shortfall > 1e-9 * balance.required:
+        lines.append(("Shortfall", amount(balance.shortfall, units.volume)))
+    if np.isfinite(extremes.low[network.junctions]).any():
+        node = network.junctions[np.nanargmin(extremes.low[network.junctions])]
+        place = f"at {network.node_ids[node]}, {format_time(extremes.low_time[node])}"
+        lines.append(("Lowest pressure", f"{amount(extremes.low[node], units.pressure)} {place}"))
+    if extremes.count:
+        link = extremes.fastest.argmax()
+        place = f"in {network.link_ids[link]}, {format_time(extremes.fastest_time[link])}"
+        lines.append(("Highest velocity", f"{amount(extremes.fastest[link], units.velocity)} {place}"))
+    return Summary(instant.heading(network), lines)
+
+
+def balance_table(run: Run, units: Units) -> Table:
+    volumes = _volumes(run)
+    return Table(
+        "Water balance", [Column("item", list(volumes)), Column("volume", list(volumes.values()), units.volume)]
+    )
+
+
+def _volumes(run: Run) -> dict[str, float]:
+    balance = run.balance
+    return {"supplied": balance.supplied} | asdict(balance) | {"error": balance.error}
+
+
+def _one_time(periods: Iterable[Solution], view: View, show_trace: bool) -> Iterator[Block]:
+    *_, last = periods
+    yield from instant.solution_page(last, view, show_trace).blocks
+
+
+def _whole_run(run: Run, periods: Iterable[Solution], view: View, show_all: bool, show_trace: bool) -> Iterator[Block]:
+    network, units = run.network, view.units
+    extremes = Extremes(len(network.node_ids), len(network.link_ids))
+    series: dict[str, list[Table]] = {"nodes": [], "links": [], "trace": []}
+    for period in periods:
+        extremes.add(period)
+        if period.converged and view.nodes is not None:
+            keys = ("time", "id", "head", "pressure", "demand", "required", "shortfall")
+            series["nodes"].append(timed(instant.node_table(period, view), period).only(*keys))
+        if period.converged and view.links is not None:
+            series["links"].append(instant.link_table(period, view).led_by("time", period.time, SECONDS))
+        if show_trace:
+            series["trace"].append(instant.trace_table(period, units).led_by("time", period.time, SECONDS))
+    yield run_summary(run, extremes, units)
+    table = balance_table(run, units)
+    always = ("supplied", "delivered", "required", "error")
+    yield table.take(np.flatnonzero([bool(volume) or key in always for key, volume in _volumes(run).items()]))
+    if len(run.events):
+        events = _event_table(list(islice(run.events, None if show_all else _EVENTS_FOR_PEOPLE)), units)
+        yield events.only("time", "id", "state", "cause")
+        if len(events) < len(run.events):
+            yield f"See all {len(run.events):,} events with --table events."
+    if view.nodes is None and view.links is None:
+        yield from _extreme_tables(run, extremes, units)
+        yield "See values by time with --nodes, --links, --at or --format csv."
+    yield from (stacked(parts) for parts in series.values() if parts)
+
+
+def _extreme_tables(run: Run, extremes: Extremes, units: Units) -> Iterator[Table]:
+    network = run.network
+    columns = [
+        Column("lowest", extremes.low, units.pressure),
+        Column("at", extremes.low_time, SECONDS),
+        Column("highest", extremes.high, units.pressure),
+    ]
+    badness = np.where(network.node_kind == codes.JUNCTION, -extremes.low, np.nan)
+    yield Table("Pressures", [*instant.node_labels(network), *columns], badness, "the lowest")
+    columns = [
+        Column("least_flow", extremes.least_flow, units.flow),
+        Column("most_flow", extremes.most_flow, units.flow),
+        Column("top_velocity", extremes.fastest, units.velocity),
+        Column("at", extremes.fastest_time, SECONDS),
+    ]
+    yield Table("Flows", [*instant.link_labels(network), *columns], extremes.fastest, "the fastest")
+
+
+def _event_tables(run: Run, units: Units) -> Iterator[Table]:
+    events = iter(run.events)
+    yield _event_table(list(islice(events, _EVENTS_AT_A_TIME)), units)
+    while some := list(islice(events, _EVENTS_AT_A_TIME)):
+        yield _event_table(some, units)
+
+
+def _event_table(events: list[Event], units: Units) -> Table:
+    rows = [_event_document(event, units) for event in events]
+    kinds = {"time": SECONDS, "id": None, "type": None, "state": None, "setting": NO_UNIT, "unit": None, "cause": None}
+    return Table("Events", [Column(key, [row[key] for row in rows], unit) for key, unit in kinds.items()])
+
+
+def _event_document(event: Event, units: Units) -> dict[str, object]:
+    unit = units.pressure if event.type in ("prv", "psv", "pbv") else units.flow if event.type == "fcv" else NO_UNIT
+    return event._asdict() | {
+        "setting": event.setting / unit.size,
+        "unit": "" if np.isnan(event.setting) else unit.label,
+    }

@@ -1,0 +1,1 @@
+"""The gradient method compiled with numba, for runs of many solves. Only this package imports numba."""

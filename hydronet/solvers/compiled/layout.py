@@ -1,0 +1,161 @@
+"""What a kernel is given: a Plan that threads share, and Work that each has to itself."""
+
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from hydronet.arrays import Bools, Floats, Ints
+from hydronet.network.codes import FCV, PSV
+from hydronet.network.topology import grouped
+from hydronet.solvers.compiled.elimination import Elimination, plan_elimination
+from hydronet.solvers.compiled.rows import Rows
+from hydronet.solvers.equations import Branches
+from hydronet.solvers.parts import Outlets, Switches
+from hydronet.solvers.zones import Zones
+
+_Record = TypeVar("_Record", bound=tuple[Any, ...])
+
+
+class Graph(NamedTuple):
+    """Branches are the links and then the outlets. The last node is the ground."""
+
+    link_count: int
+    law: int
+    start: Ints
+    end: Ints
+    exponent: Rows
+    least_slope: Rows
+
+
+class Places(NamedTuple):
+    """What it takes to impose statuses."""
+
+    is_fixed: Bools
+    floor: Floats
+    ceiling: Floats
+    design_flow: Floats
+    first_link: Ints  # by zone
+    links: Ints
+    held_node: Ints  # by switch
+    holds_head: Bools
+    has_vent: Bools
+    first_branch: Ints  # by node, for the held ones
+    branches: Ints
+
+
+class Plan(NamedTuple):
+    graph: Graph
+    places: Places
+    elimination: Elimination
+    switches: Switches
+    outlets: Outlets
+    zones: Zones
+
+
+class Flows(NamedTuple):
+    """By branch."""
+
+    flow: Rows
+    drop: Rows
+    excess: Rows
+    conductance: Rows
+    is_free: Rows
+    resistance: Rows
+    minor: Rows
+    roughness: Rows
+    reynolds: Rows
+
+
+class Heads(NamedTuple):
+    """By node. `anchor` is where the diagonal starts: ANCHOR for a fixed or dry node."""
+
+    head: Rows
+    required: Rows
+    demand: Rows
+    anchor: Rows
+    diagonal: Rows
+    change: Rows
+
+
+class Statuses(NamedTuple):
+    """By switch."""
+
+    mode: Rows
+    status: Rows
+    called: Rows
+    flips: Rows
+    no_forward: Rows
+    no_reverse: Rows
+    before: Rows
+
+
+class Work(NamedTuple):
+    flows: Flows
+    heads: Heads
+    statuses: Statuses
+    share: Rows
+    capacity: Rows
+    weight: Rows
+    factor: Rows
+    pull: Rows
+    is_dry: Rows
+    queue: Ints
+    report: Rows  # ITERATIONS (0 where not converged), CHANGE, HEAD_ERROR, MASS_ERROR
+
+
+ITERATIONS, CHANGE, HEAD_ERROR, MASS_ERROR = range(4)
+
+
+def make_plan(branches: Branches) -> Plan | None:
+    system, real = branches.system, slice(0, branches.vents.start)
+    start, end, is_fixed = branches.start[real], branches.end[real], np.append(system.is_fixed, True)
+    elimination = plan_elimination(branches.laplacian.pattern(), start, end, is_fixed)
+    if elimination is None:
+        return None
+    exponent, least_slope = Rows(system.link_count, 1, 2.0), Rows(system.link_count, 1, 1.0)
+    exponent.values[:, 0], least_slope.values[:, 0] = system.friction.exponent, system.friction.least_slope
+    graph = Graph(
+        system.link_count, system.friction.law, start.astype(np.uint32), end.astype(np.uint32), exponent, least_slope
+    )
+    is_held = np.zeros(len(is_fixed), bool)
+    is_held[system.held_node[system.holds_head]] = True
+    ends = np.concatenate([start, end])
+    touching = np.flatnonzero(is_held[ends])
+    first_branch, order = grouped(ends[touching], len(is_fixed))
+    first_link, links = grouped(system.zones.of_node[system.network.start], len(system.zones.has_source))
+    has_vent = (system.switches.kind == FCV) | (system.switches.kind == PSV)
+    places = Places(
+        is_fixed,
+        system.floor,
+        system.ceiling,
+        system.design_flow,
+        first_link,
+        links,
+        system.held_node,
+        system.holds_head,
+        has_vent,
+        first_branch,
+        touching[order] % len(start),
+    )
+    return Plan(
+        graph, uniform(places), elimination, uniform(system.switches), uniform(system.outlets), uniform(system.zones)
+    )
+
+
+def make_work(plan: Plan, width: int) -> Work:
+    def rows(kind: Any, count: int, fill: float = 0.0) -> Any:
+        return kind(*(Rows(count, width, fill) for _ in kind._fields))
+
+    outlets, entries, zones = len(plan.outlets.node), len(plan.elimination.entry) + 1, len(plan.zones.has_source)
+    share, capacity, weight, factor, pull, is_dry = (
+        Rows(count, width) for count in (outlets, outlets, entries, entries, zones, zones)
+    )
+    flows, heads = rows(Flows, len(plan.graph.start), 1.0), rows(Heads, len(plan.places.is_fixed))
+    statuses, queue = rows(Statuses, len(plan.switches.link)), np.zeros(zones, np.int64)
+    return Work(flows, heads, statuses, share, capacity, weight, factor, pull, is_dry, queue, Rows(4, width))
+
+
+def uniform(record: _Record) -> _Record:
+    """With arrays of exactly the types that the kernels were compiled for, whatever the network."""
+    kinds = {"f": np.float64, "i": np.int64, "u": np.int64, "b": np.bool_}
+    return type(record)(*(np.require(array, kinds[array.dtype.kind], "CW") for array in record))

@@ -1,0 +1,125 @@
+"""Reviewing and imposing statuses, lane by lane."""
+
+from typing import Any
+
+from hydronet.network.codes import ACTIVE, CLOSED, OPEN
+from hydronet.physics.ops import Values, where
+from hydronet.physics.status import FLOW_MARGIN, barred_directions, next_status, restart_flow
+from hydronet.solvers.compiled.jit import part
+from hydronet.solvers.compiled.rows import bits, lane, width
+from hydronet.solvers.convergence import VENT
+from hydronet.solvers.laplacian import ANCHOR
+from hydronet.solvers.review import is_due_early
+from hydronet.solvers.zones import settle
+
+_HELD = 0.5 * ANCHOR  # as still as a fixed node, but its flows must balance
+
+
+@part
+def bar_directions(switches: Any, places: Any, head: Any, statuses: Any) -> None:
+    for at in range(len(switches.link)):
+        start, end = switches.start[at], switches.end[at]
+        statuses.no_forward[at], statuses.no_reverse[at] = barred_directions(
+            switches.one_way[at],
+            head[start],
+            places.floor[start],
+            places.ceiling[start],
+            head[end],
+            places.floor[end],
+            places.ceiling[end],
+        )
+        statuses.called[at], statuses.flips[at] = statuses.status[at], 0.0
+
+
+@part
+def call_statuses(
+    plan: Any,
+    orders: Any,
+    flow: Any,
+    head: Any,
+    pull: Any,
+    statuses: Any,
+    iteration: int,
+    is_settled: Any,
+    is_moving: Any,
+) -> tuple[Values, Values]:
+    """Fill `called`. Returns the lanes that call for a change, and those that do so on a flowing link."""
+    switches, zone = plan.switches, plan.zones.of_node
+    differs = is_urgent = is_moving & False
+    for at in range(len(switches.link)):
+        status = statuses.status[at]
+        is_due = is_moving & (is_settled | is_due_early(iteration, plan.places.holds_head[at], statuses.flips[at]))
+        called = status
+        if bits(is_due):
+            start, end, link_flow = switches.start[at], switches.end[at], flow[switches.link[at]]
+            proposed = next_status(
+                switches.kind[at],
+                statuses.mode[at],
+                status,
+                link_flow,
+                where(pull[zone[start]] == 0.0, head[start], pull[zone[start]]),
+                where(pull[zone[end]] == 0.0, head[end], pull[zone[end]]),
+                orders.target[at],
+                orders.minor[at],
+                statuses.no_forward[at] > 0.0,
+                statuses.no_reverse[at] > 0.0,
+                orders.start_lift[at],
+                orders.stop_lift[at],
+            )
+            called = where(is_due, proposed, status)
+            differs = differs | (called != status)
+            is_urgent = is_urgent | ((called != status) & (link_flow > FLOW_MARGIN))
+        statuses.called[at] = called
+    return differs, is_urgent
+
+
+@part
+def adopt_statuses(switches: Any, zones: Any, orders: Any, work: Any, lanes: Any) -> Values:
+    """Settle the called statuses of these lanes and adopt them. Returns the lanes that changed."""
+    statuses, flow = work.statuses, work.flows.flow
+    for number in range(width(flow)):
+        if bits(lanes) >> number & 1:
+            called, required = lane(statuses.called, number), lane(work.heads.required, number)
+            settle(zones, switches.kind, orders.target, called, required, lane(work.pull, number), work.queue)
+    switched = lanes & False
+    for at in range(len(switches.link)):
+        link, is_new = switches.link[at], statuses.called[at] != statuses.status[at]
+        restart = restart_flow(switches.design_flow[at], statuses.no_forward[at] > 0.0)
+        flow[link] = where(is_new & (statuses.status[at] == CLOSED), restart, flow[link])
+        statuses.status[at], statuses.flips[at] = statuses.called[at], statuses.flips[at] + is_new
+        switched = switched | is_new
+    return switched
+
+
+@part
+def impose_statuses(places: Any, switches: Any, zones: Any, orders: Any, work: Any, is_first: bool) -> None:
+    flows, anchor, status = work.flows, work.heads.anchor, work.statuses.status
+    for zone in range(len(zones.has_source)):
+        is_dry = work.pull[zone] != 0.0
+        is_new = is_dry * 1.0 != work.is_dry[zone]
+        work.is_dry[zone] = is_dry
+        if is_first or bits(is_new):
+            refills = is_new & ~is_dry & (not is_first)
+            for place in range(zones.first_node[zone], zones.first_node[zone + 1]):
+                anchor[zones.nodes[place]] = where(is_dry | places.is_fixed[zones.nodes[place]], ANCHOR, 0.0)
+            for place in range(places.first_link[zone], places.first_link[zone + 1]):
+                link = places.links[place]
+                flows.is_free[link] = ~is_dry
+                flows.flow[link] = where(is_dry, 0.0, where(refills, places.design_flow[link], flows.flow[link]))
+    for at in range(len(switches.link)):
+        for node in (switches.end[at], places.held_node[at]):
+            anchor[node] = where(anchor[node] < ANCHOR, 0.0, ANCHOR)
+    for at in range(len(switches.link)):
+        link, is_wet = switches.link[at], work.is_dry[zones.of_node[switches.start[at]]] == 0.0
+        is_active = is_wet & (status[at] == ACTIVE)
+        flows.is_free[link] = is_wet & (status[at] == OPEN)
+        flows.flow[link] = where(status[at] == CLOSED, 0.0, flows.flow[link])
+        if places.holds_head[at]:
+            node = places.held_node[at]
+            anchor[node] = where(is_active, _HELD, anchor[node])
+            work.heads.head[node] = where(is_active, orders.target[at], work.heads.head[node])
+        else:
+            flows.flow[link] = where(is_active, orders.target[at], flows.flow[link])
+        if places.has_vent[at]:
+            anchor[switches.end[at]] = anchor[switches.end[at]] + VENT * is_active
+    anchor[len(places.is_fixed) - 1] = ANCHOR
