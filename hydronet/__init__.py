@@ -19,49 +19,26 @@ if TYPE_CHECKING:
     from hydronet.network.builder import NetworkBuilder
     from hydronet.network.model import Network
     from hydronet.simulation.run import Run, Simulation, simulate
+    from hydronet.solvers.batch import Batch, solve_batch
     from hydronet.solvers.solution import Solution
     from hydronet.solvers.solve import solve
 
 _HOMES = {
-    "analysis.agreement": ("Agreement", "agreement"),
-    "analysis.compare": ("Comparison", "compare"),
-    "analysis.limits": ("Check", "check"),
-    "analysis.readings": ("Readings", "read_readings"),
-    "inp.reader": ("read", "validate"),
-    "inp.wntr_model": ("from_wntr",),
-    "network.builder": ("NetworkBuilder",),
-    "network.model": ("Network",),
-    "simulation.run": ("Run", "Simulation", "simulate"),
-    "solvers.solution": ("Solution",),
-    "solvers.solve": ("solve",),
+    'analysis.agreement': ('Agreement', 'agreement'),
+    'analysis.compare': ('Comparison', 'compare'),
+    'analysis.limits': ('Check', 'check'),
+    'analysis.readings': ('Readings', 'read_readings'),
+    'inp.reader': ('read', 'validate'),
+    'inp.wntr_model': ('from_wntr',),
+    'network.builder': ('NetworkBuilder',),
+    'network.model': ('Network',),
+    'simulation.run': ('Run', 'Simulation', 'simulate'),
+    'solvers.batch': ('Batch', 'solve_batch'),
+    'solvers.solution': ('Solution',),
+    'solvers.solve': ('solve',),
 }
 
-__all__ = [
-    "Agreement",
-    "Check",
-    "Comparison",
-    "HydronetError",
-    "InputError",
-    "Network",
-    "NetworkBuilder",
-    "NoSolutionError",
-    "Notice",
-    "Problem",
-    "Readings",
-    "Run",
-    "Simulation",
-    "Solution",
-    "__version__",
-    "agreement",
-    "check",
-    "compare",
-    "from_wntr",
-    "read",
-    "read_readings",
-    "simulate",
-    "solve",
-    "validate",
-]
+__all__ = ['Agreement', 'Batch', 'Check', 'Comparison', 'HydronetError', 'InputError', 'Network', 'NetworkBuilder', 'NoSolutionError', 'Notice', 'Problem', 'Readings', 'Run', 'Simulation', 'Solution', '__version__', 'agreement', 'check', 'compare', 'from_wntr', 'read', 'read_readings', 'simulate', 'solve', 'solve_batch', 'validate']
 
 
 def __getattr__(name: str) -> Any:

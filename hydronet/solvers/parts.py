@@ -127,7 +127,7 @@ def lower_switches(network: Network, pump_laws: list[PumpLaw], design_flow: Floa
     return Switches(link, kind, *ends, one_way, design_flow[link], law, terms, table, start_lift, stop_lift)
 
 
-def lower_outlets(network: Network, law: DemandLaw, storage_nodes: Ints) -> Outlets:
+def lower_outlets(network: Network, law: DemandLaw, drawing_nodes: Ints, storage_nodes: Ints) -> Outlets:
     groups: list[list[Any]] = []
 
     def add(
@@ -140,7 +140,7 @@ def lower_outlets(network: Network, law: DemandLaw, storage_nodes: Ints) -> Outl
     # Tanks come first, so that their slice is known without a search.
     add(storage_nodes, STORAGE, 1.0, 1.0, -np.inf)
     for weight, high in law.parts:
-        add(np.unique(network.demand_node), DEMAND, weight, law.exponent, 0.0, high, law.min_pressure)
+        add(drawing_nodes, DEMAND, weight, law.exponent, 0.0, high, law.min_pressure)
     emitters, options = np.flatnonzero(network.emitter), network.options
     if len(emitters):
         low = -np.inf if options.emitter_backflow else 0.0

@@ -66,7 +66,7 @@ class System:
     """All that stays the same from one solve of a network to the next. Threads can share it."""
 
     def __init__(
-        self, network: Network, law: DemandLaw, switchable: Ints = NOTHING, elastic_tanks: bool = False
+        self, network: Network, law: DemandLaw, switchable: Ints = NOTHING, elastic_tanks: bool = False, any_junction_draws: bool = False
     ) -> None:
         self.network, self.law = network, law
         self.node_count, self.link_count = len(network.node_ids), len(network.link_ids)
@@ -76,7 +76,8 @@ class System:
         pump_laws = [fit_pump(pump) for pump in network.pumps]
         self.design_flow = parts.design_flows(network, pump_laws)
         self.switches = parts.lower_switches(network, pump_laws, self.design_flow, switchable)
-        self.outlets = parts.lower_outlets(network, law, self.tank_nodes if elastic_tanks else NOTHING)
+        drawing = network.junctions if any_junction_draws else np.flatnonzero(np.bincount(network.demand_node))
+        self.outlets = parts.lower_outlets(network, law, drawing, self.tank_nodes if elastic_tanks else NOTHING)
         self.zones = build_zones(network, self.switches)
         self.no_flow: Floats = np.broadcast_to(0.0, self.node_count)
         self.held_node = held_nodes(self.switches)

@@ -17,10 +17,15 @@ MOST_UPDATES = 30_000_000
 
 
 class Elimination(NamedTuple):
-    levels: Ints  # [level + 1, 3]: where each level starts among the pivots, entries and updates
+    first_pivot: Ints  # by level, and one more
+    first_entry: Ints
+    first_update: Ints
     pivot: Ints  # nodes
-    entry: Ints  # [entry, 2]: row and column, as nodes
-    update: Ints  # [update, 3]: the entry to add to, and the two whose product is added
+    row: Ints  # by entry, as nodes
+    column: Ints
+    target: Ints  # by update: the entry to add to, and the two whose product is added
+    upper: Ints
+    lower: Ints
     slot: Ints  # by branch: its entry, or one past the last where an end has a fixed head
 
 
@@ -50,13 +55,9 @@ def plan_elimination(pattern: Pattern, start: Ints, end: Ints, is_fixed: Bools) 
     ends = position[start], position[end]
     slot = np.searchsorted(keys, np.minimum(*ends) * size + np.maximum(*ends))
     slot[is_fixed[start] | is_fixed[end]] = len(row)
-    tables = (
-        np.column_stack([first_pivot, first_entry, update_ends[first_entry]]),
-        order[pivots],
-        np.column_stack([order[row[entries]], order[column[entries]]]),
-        np.column_stack([place[target], place[upper], place[lower]]),
-        place[slot],
-    )
+    levels = first_pivot, first_entry, update_ends[first_entry]
+    nodes = order[pivots], order[row[entries]], order[column[entries]]
+    tables = *levels, *nodes, place[target], place[upper], place[lower], place[slot]
     return Elimination(*(np.ascontiguousarray(table, np.uint32) for table in tables))
 
 
@@ -71,22 +72,22 @@ def _levels(size: int, children: Ints, parents: Ints) -> Ints:
 @part
 def solve_in_place(plan: Any, diagonal: Any, weight: Any, factor: Any, x: Any) -> None:
     """Solve (diagonal - weights) x = x. The diagonal and the weights are used up."""
-    levels, pivot, entry, update, _ = plan
-    for level in range(len(levels) - 1):
-        for at in range(levels[level, 0], levels[level + 1, 0]):
+    pivot = plan.pivot
+    for level in range(len(plan.first_pivot) - 1):
+        for at in range(plan.first_pivot[level], plan.first_pivot[level + 1]):
             diagonal[pivot[at]] = 1.0 / diagonal[pivot[at]]
-        for at in range(levels[level, 1], levels[level + 1, 1]):
-            row, column, coupling = entry[at, 0], entry[at, 1], weight[at]
+        for at in range(plan.first_entry[level], plan.first_entry[level + 1]):
+            row, column, coupling = plan.row[at], plan.column[at], weight[at]
             ratio = coupling * diagonal[column]
             factor[at] = ratio
             diagonal[row] = diagonal[row] - ratio * coupling
             x[row] = x[row] + ratio * x[column]
-        for at in range(levels[level, 2], levels[level + 1, 2]):
-            target = update[at, 0]
-            weight[target] = weight[target] + factor[update[at, 1]] * weight[update[at, 2]]
+        for at in range(plan.first_update[level], plan.first_update[level + 1]):
+            target = plan.target[at]
+            weight[target] = weight[target] + factor[plan.upper[at]] * weight[plan.lower[at]]
     for node in range(len(pivot)):
         x[node] = x[node] * diagonal[node]
-    for back in range(len(entry)):
-        at = len(entry) - 1 - back
-        column = entry[at, 1]
-        x[column] = x[column] + factor[at] * x[entry[at, 0]]
+    for back in range(len(plan.row)):
+        at = len(plan.row) - 1 - back
+        column = plan.column[at]
+        x[column] = x[column] + factor[at] * x[plan.row[at]]

@@ -10,7 +10,7 @@ from hydronet.physics.losses import UNKNOWN_DROP
 from hydronet.physics.ops import maximum, where
 from hydronet.solvers.compiled import step
 from hydronet.solvers.compiled.elimination import solve_in_place
-from hydronet.solvers.compiled.jit import part
+from hydronet.solvers.compiled.jit import inlined
 from hydronet.solvers.compiled.layout import CHANGE, HEAD_ERROR, ITERATIONS, MASS_ERROR
 from hydronet.solvers.compiled.rows import bits, widened
 from hydronet.solvers.compiled.statuses import adopt_statuses, bar_directions, call_statuses, impose_statuses
@@ -19,7 +19,7 @@ from hydronet.solvers.convergence import NEARLY_SETTLED, is_balanced, is_step_sm
 MOST_ITERATIONS = 50
 
 
-@part
+@inlined
 def iterate(plan: Any, orders: Any, work: Any, tolerance: float, most_iterations: int, is_guess: bool) -> None:
     graph, places, elimination, switches, outlets, zones = plan
     flows, heads, statuses, report = work.flows, work.heads, work.statuses, work.report

@@ -7,7 +7,7 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numba
 from numba.extending import register_jitable
@@ -29,6 +29,11 @@ def part(function: _Function) -> _Function:
     """Mark a function as part of a kernel."""
     register_jitable(**_OPTIONS)(function)
     return function
+
+
+def inlined(function: _Function) -> _Function:
+    """For a large part with one caller. Otherwise LLVM would work through it twice."""
+    return cast(_Function, numba.njit(inline="always", **_OPTIONS)(function))
 
 
 def kernel(function: Callable[..., Any], *arguments: Any) -> Callable[..., Any]:
@@ -62,12 +67,15 @@ def _load_or_compile(function: Callable[..., Any], signature: tuple[Any, ...]) -
 
 
 def _compile(function: Callable[..., Any], signature: tuple[Any, ...], folder: Path | None) -> Callable[..., Any]:
-    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
+    # The kernels are vectorised by hand, so LLVM's costlier passes would only lengthen the wait.
+    settings = {"CACHE_DIR": str(folder or ""), "OPT": type(numba.config.OPT)(2), "LOOP_VECTORIZE": 0}
+    usual = {name: getattr(numba.config, name) for name in settings}
+    vars(numba.config).update(settings)
     try:
         dispatcher = numba.njit(cache=folder is not None, nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+        entry: Callable[..., Any] = dispatcher.compile(signature)
     finally:
-        numba.config.CACHE_DIR = usual
-    entry: Callable[..., Any] = dispatcher.compile(signature)
+        vars(numba.config).update(usual)
     return entry
 
 

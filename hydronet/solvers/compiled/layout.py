@@ -8,7 +8,7 @@ from hydronet.arrays import Bools, Floats, Ints
 from hydronet.network.codes import FCV, PSV
 from hydronet.network.topology import grouped
 from hydronet.solvers.compiled.elimination import Elimination, plan_elimination
-from hydronet.solvers.compiled.rows import Rows
+from hydronet.solvers.compiled.rows import Flat, Rows
 from hydronet.solvers.equations import Branches
 from hydronet.solvers.parts import Outlets, Switches
 from hydronet.solvers.zones import Zones
@@ -99,7 +99,7 @@ class Work(NamedTuple):
     factor: Rows
     pull: Rows
     is_dry: Rows
-    queue: Ints
+    queue: Flat
     report: Rows  # ITERATIONS (0 where not converged), CHANGE, HEAD_ERROR, MASS_ERROR
 
 
@@ -137,8 +137,7 @@ def make_plan(branches: Branches) -> Plan | None:
         first_branch,
         touching[order] % len(start),
     )
-    return Plan(
-        graph, uniform(places), elimination, uniform(system.switches), uniform(system.outlets), uniform(system.zones)
+    return Plan(lowered(graph), lowered(places), lowered(elimination), lowered(system.switches), lowered(system.outlets), lowered(system.zones)
     )
 
 
@@ -146,16 +145,20 @@ def make_work(plan: Plan, width: int) -> Work:
     def rows(kind: Any, count: int, fill: float = 0.0) -> Any:
         return kind(*(Rows(count, width, fill) for _ in kind._fields))
 
-    outlets, entries, zones = len(plan.outlets.node), len(plan.elimination.entry) + 1, len(plan.zones.has_source)
+    outlets, entries, zones = len(plan.outlets.node), len(plan.elimination.row) + 1, len(plan.zones.has_source)
     share, capacity, weight, factor, pull, is_dry = (
         Rows(count, width) for count in (outlets, outlets, entries, entries, zones, zones)
     )
     flows, heads = rows(Flows, len(plan.graph.start), 1.0), rows(Heads, len(plan.places.is_fixed))
-    statuses, queue = rows(Statuses, len(plan.switches.link)), np.zeros(zones, np.int64)
+    statuses, queue = rows(Statuses, len(plan.switches.link)), Flat(np.zeros(zones, np.int64))
     return Work(flows, heads, statuses, share, capacity, weight, factor, pull, is_dry, queue, Rows(4, width))
 
 
-def uniform(record: _Record) -> _Record:
+def lowered(record: _Record) -> _Record:
     """With arrays of exactly the types that the kernels were compiled for, whatever the network."""
-    kinds = {"f": np.float64, "i": np.int64, "u": np.int64, "b": np.bool_}
-    return type(record)(*(np.require(array, kinds[array.dtype.kind], "CW") for array in record))
+
+    def lower(array: Any) -> Any:
+        kind = {"f": np.float64, "i": np.int64, "u": np.uint32, "b": np.bool_}[array.dtype.kind]
+        return Flat(np.require(array, kind, "C")) if array.ndim == 1 else np.require(array, kind, "CW")
+
+    return type(record)(*(lower(value) if isinstance(value, np.ndarray) else value for value in record))

@@ -1,101 +1,130 @@
-"""Arrays of packs: `rows[i]` is a pack, and `lane(rows, k)[i]` is one lane's number. Indices are not checked."""
+"""The kernels' arrays: bare pointers, with no checks of indices. They compile far faster than numpy's.
+
+`rows[i]` is a pack, and `lane(rows, k)[i]` is one lane's number. `flat[i]` is a number that all lanes share.
+"""
 
 import operator
 from typing import Any
 
+import numba
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.extending import NativeValue, intrinsic, models, overload, register_model, unbox
+from numba.core.typing.templates import AbstractTemplate, infer_global
+from numba.extending import NativeValue, intrinsic, lower_builtin, models, register_model, unbox
 
 from hydronet.solvers.compiled.lanes import WIDE, Mask, Pack, broadcast
 
 _CACHE_LINE = 64
+_WHOLE = ir.IntType(64)
+_LAYOUT = ir.LiteralStructType([ir.IntType(8).as_pointer(), _WHOLE])
 
 
-class RowsType(types.Type):
-    """A pointer to rows of `stride` numbers. Indexing gives a pack of them all, or with `is_lane` the first."""
+class _Items(types.Type):
+    """An address and a length. Item i starts `stride` numbers of type `number` after item i - 1."""
 
-    def __init__(self, stride: int, is_lane: bool = False) -> None:
-        self.stride, self.item = stride, types.float64 if is_lane else Pack(stride)
-        super().__init__(f"Rows({stride}, {is_lane})")
+    def __init__(self, item: Any, number: Any = types.float64, stride: int = 1) -> None:
+        self.item, self.number, self.stride = item, number, stride
+        super().__init__(f"Items({item}, {stride})")
+
+
+_FLAT_TYPES = {np.dtype(kind): _Items(*[numba.from_dtype(np.dtype(kind))] * 2) for kind in ("f8", "i8", "u4", "?")}
+
+
+class Flat:
+    def __init__(self, values: Any) -> None:
+        self.values, self.address, self.length = values, values.ctypes.data, len(values)
+        self._numba_type_ = _FLAT_TYPES[values.dtype]
+
+    def __len__(self) -> int:
+        return self.length
 
 
 class Rows:
-    """The Python side. `values[row, lane]` is the same memory that compiled code sees."""
+    """`values[row, lane]` is the same memory that compiled code sees."""
 
     def __init__(self, count: int, width: int, fill: float = 0.0) -> None:
         self._memory = np.full((count + WIDE) * width + _CACHE_LINE // 8, fill)  # room for a last wide block
         offset = -self._memory.ctypes.data % _CACHE_LINE // 8
         self.values = self._memory[offset : offset + count * width].reshape(count, width)
-        self.address = self._memory.ctypes.data + 8 * offset
-        self._numba_type_ = RowsType(width)
+        self.address, self.length = self._memory.ctypes.data + 8 * offset, count
+        self._numba_type_ = _Items(Pack(width), stride=width)
 
 
-@register_model(RowsType)
-class _RowsModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, kind: RowsType) -> None:
-        super().__init__(manager, kind, ir.DoubleType().as_pointer())
+@register_model(_Items)
+class _ItemsModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: _Items) -> None:
+        super().__init__(manager, kind, _LAYOUT)
 
 
-@unbox(RowsType)
-def _unbox(kind: RowsType, value: Any, context: Any) -> Any:
-    address = context.pyapi.object_getattr_string(value, "address")
-    pointer = context.pyapi.long_as_voidptr(address)
-    context.pyapi.decref(address)
-    return NativeValue(context.builder.bitcast(pointer, ir.DoubleType().as_pointer()))
+@unbox(_Items)
+def _unbox(kind: _Items, value: Any, context: Any) -> Any:
+    items, python = ir.Constant(_LAYOUT, ir.Undefined), context.pyapi
+    for place, (name, convert) in enumerate([("address", python.long_as_voidptr), ("length", python.long_as_longlong)]):
+        number = python.object_getattr_string(value, name)
+        items = context.builder.insert_value(items, convert(number), place)
+        python.decref(number)
+    return NativeValue(items)
 
 
-def _place(context: Any, builder: Any, rows: RowsType, pointer: Any, row: Any) -> Any:
-    first = builder.gep(pointer, [builder.mul(row, row.type(rows.stride))])
-    return builder.bitcast(first, context.get_value_type(rows.item).as_pointer())
+def _place(context: Any, builder: Any, kind: _Items, items: Any, index: Any) -> Any:
+    first = builder.bitcast(builder.extract_value(items, 0), context.get_data_type(kind.number).as_pointer())
+    start = builder.gep(first, [builder.mul(index, _WHOLE(kind.stride))], inbounds=True)
+    return builder.bitcast(start, context.get_data_type(kind.item).as_pointer())
 
 
-@intrinsic
-def _load(typing: Any, rows: Any, row: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.load(_place(context, builder, rows, *values), align=8)
-
-    return rows.item(rows, types.intp), emit
+def _read(context: Any, builder: Any, kind: _Items, items: Any, index: Any) -> Any:
+    place = _place(context, builder, kind, items, index)
+    return builder.load(place, align=8) if isinstance(kind.item, Pack) else context.unpack_value(builder, kind.item, place)
 
 
-@intrinsic
-def _store(typing: Any, rows: Any, row: Any, value: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        item = context.cast(builder, values[2], value, rows.item)
-        builder.store(item, _place(context, builder, rows, *values[:2]), align=8)
-        return context.get_dummy_value()
+def _teach(function: Any, signature: Any) -> None:
+    class Template(AbstractTemplate):
+        def generic(self, arguments: Any, keywords: Any) -> Any:
+            return signature(arguments[0]) if isinstance(arguments[0], _Items) else None
 
-    return types.none(rows, types.intp, value), emit
+    infer_global(function)(Template)
 
 
-@overload(operator.getitem, jit_options={"forceinline": True, "_nrt": False})
-def _get(rows, row):  # type: ignore[no-untyped-def]
-    return (lambda rows, row: _load(rows, row)) if isinstance(rows, RowsType) else None
+_teach(len, lambda kind: types.int64(kind))
+_teach(operator.getitem, lambda kind: kind.item(kind, types.int64))
+_teach(operator.setitem, lambda kind: types.none(kind, types.int64, kind.item))
 
 
-@overload(operator.setitem, jit_options={"forceinline": True, "_nrt": False})
-def _set(rows, row, value):  # type: ignore[no-untyped-def]
-    return (lambda rows, row, value: _store(rows, row, value)) if isinstance(rows, RowsType) else None
+@lower_builtin(len, _Items)
+def _length(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    return builder.extract_value(values[0], 1)
+
+
+@lower_builtin(operator.getitem, _Items, types.Integer)
+def _get(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    return _read(context, builder, signature.args[0], *values)
+
+
+@lower_builtin(operator.setitem, _Items, types.Integer, types.Any)
+def _set(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    builder.store(values[2], _place(context, builder, signature.args[0], *values[:2]), align=8)
+    return context.get_dummy_value()
 
 
 @intrinsic
 def lane(typing: Any, rows: Any, number: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.gep(values[0], [values[1]])
+        first = _place(context, builder, _Items(types.float64), *values)
+        return builder.insert_value(values[0], builder.bitcast(first, _LAYOUT.elements[0]), 0)
 
-    return RowsType(rows.stride, is_lane=True)(rows, types.intp), emit
+    return _Items(types.float64, stride=rows.stride)(rows, types.int64), emit
 
 
 @intrinsic
 def width(typing: Any, rows: Any) -> Any:
-    return types.intp(rows), lambda context, builder, signature, values: context.get_constant(types.intp, rows.stride)
+    return types.int64(rows), lambda context, builder, signature, values: _WHOLE(rows.stride)
 
 
 @intrinsic
 def wide(typing: Any, rows: Any) -> Any:
     """The same memory in blocks of WIDE numbers: the lanes of one row, or several rows of one lane."""
-    return RowsType(WIDE)(rows), lambda context, builder, signature, values: values[0]
+    return _Items(Pack(WIDE), stride=WIDE)(rows), lambda context, builder, signature, values: values[0]
 
 
 @intrinsic
@@ -104,21 +133,10 @@ def wide_shared(typing: Any, shared: Any, block: Any, rows: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         if rows.stride == 1:
-            return builder.load(_place(context, builder, RowsType(WIDE), *values[:2]), align=8)
-        return broadcast(builder, builder.load(builder.gep(values[0], [values[1]])), WIDE)
+            return _read(context, builder, _Items(Pack(WIDE), stride=WIDE), *values[:2])
+        return broadcast(builder, _read(context, builder, _Items(types.float64), *values[:2]), WIDE)
 
-    return Pack(WIDE)(shared, types.intp, rows), emit
-
-
-@intrinsic
-def bits(typing: Any, mask: Any) -> Any:
-    """A whole number with bit k set where lane k is true, so 0 where none is."""
-    assert isinstance(mask, Mask)
-
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.zext(builder.bitcast(values[0], ir.IntType(mask.width)), ir.IntType(64))
-
-    return types.int64(mask), emit
+    return Pack(WIDE)(shared, types.int64, rows), emit
 
 
 @intrinsic
@@ -128,6 +146,31 @@ def widened(typing: Any, pack: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         if pack.width == WIDE:
             return values[0]
-        return broadcast(builder, builder.extract_element(values[0], ir.IntType(32)(0)), WIDE)
+        return broadcast(builder, builder.extract_element(values[0], _WHOLE(0)), WIDE)
 
     return Pack(WIDE)(pack), emit
+
+
+@intrinsic
+def gather(typing: Any, table: Any, first: Any, step: Any) -> Any:
+    """A wide pack of table[first], table[first + step] and so on."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        pack, index = ir.Constant(context.get_value_type(Pack(WIDE)), ir.Undefined), values[1]
+        for number in range(WIDE):
+            pack = builder.insert_element(pack, _read(context, builder, table, values[0], index), _WHOLE(number))
+            index = builder.add(index, values[2])
+        return pack
+
+    return Pack(WIDE)(table, types.int64, types.int64), emit
+
+
+@intrinsic
+def bits(typing: Any, mask: Any) -> Any:
+    """A whole number with bit k set where lane k is true, so 0 where none is."""
+    assert isinstance(mask, Mask)
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.zext(builder.bitcast(values[0], ir.IntType(mask.width)), _WHOLE)
+
+    return types.int64(mask), emit

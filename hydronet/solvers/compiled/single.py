@@ -2,11 +2,9 @@
 
 from typing import Any
 
-import numpy as np
-
 from hydronet.solvers.compiled.iterate import MOST_ITERATIONS, iterate
 from hydronet.solvers.compiled.jit import kernel
-from hydronet.solvers.compiled.layout import Plan, make_work, uniform
+from hydronet.solvers.compiled.layout import Plan, make_work, lowered
 from hydronet.solvers.convergence import TraceRow
 from hydronet.solvers.driver import Driver, Outcome
 from hydronet.solvers.system import Commands, Instant, State
@@ -55,10 +53,11 @@ class CompiledDriver:
         solved = State(
             self._flow.copy(), self._head.copy(), self._share.copy(), self._status.copy(), instant.commands.mode
         )
-        is_dry = np.take(work.is_dry.values[:, 0] > 0, self.system.zones.of_node)
+        is_dry = (work.is_dry.values[:, 0] > 0).take(self.system.zones.of_node)
         return Outcome(solved, is_dry, int(iterations), trace=[TraceRow(int(iterations), *last)])
 
     def _obey(self, commands: Commands) -> None:
-        self._commands, self._orders = commands, uniform(self.system.orders(commands))
+        orders = self.system.orders(commands)
+        self._commands, self._orders = commands, lowered(orders)
         self._work.statuses.mode.values[:, 0] = commands.mode
-        self._work.flows.minor.values[self.system.switches.link, 0] = self._orders.minor
+        self._work.flows.minor.values[self.system.switches.link, 0] = orders.minor

@@ -84,7 +84,7 @@ def assemble(graph: Any, elimination: Any, flows: Any, heads: Any, weight: Any) 
     diagonal, inflow = heads.diagonal, heads.change
     for node in range(len(elimination.pivot)):
         diagonal[node], inflow[node] = heads.anchor[node], -heads.demand[node]
-    for entry in range(len(elimination.entry) + 1):
+    for entry in range(len(elimination.row) + 1):
         weight[entry] = 0.0
     for branch in range(len(graph.start)):
         start, end, slot = graph.start[branch], graph.end[branch], elimination.slot[branch]

@@ -1,0 +1,79 @@
+"""How scenarios differ from the model."""
+
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hydronet.arrays import Floats, Ints
+from hydronet.errors import InputError
+from hydronet.network import codes
+from hydronet.network.model import Network
+
+_MOST = 1e15
+
+
+@dataclass(frozen=True)
+class Scenarios:
+    """Arrays [scenario, ...], or None for what does not vary."""
+
+    count: int
+    demand_factor: Floats | None = None  # by junction
+    demand: Floats | None = None  # by junction, m3/s
+    roughness_factor: Floats | None = None  # by pipe
+    diameter_factor: Floats | None = None  # by pipe
+    source_head: Floats | None = None  # by source, m
+    link_open: Any = None  # by link: 1, 0, or NaN to leave it as it is
+
+    def __getitem__(self, rows: slice | Ints) -> "Scenarios":
+        arrays = {name: array[rows] for name, array in self._arrays().items()}
+        return replace(self, count=len(range(self.count)[rows] if isinstance(rows, slice) else rows), **arrays)
+
+    def _arrays(self) -> dict[str, Any]:
+        arrays = {field.name: getattr(self, field.name) for field in fields(self)[1:]}
+        return {name: array for name, array in arrays.items() if array is not None}
+
+    def switched_links(self, network: Network) -> Ints:
+        """The links that some scenario closes or opens."""
+        if self.link_open is None:
+            return np.zeros(0, int)
+        return np.flatnonzero((self.link_open == 0).any(axis=0) | (network.mode == codes.CLOSED))
+
+
+def checked_scenarios(network: Network, **given: ArrayLike | None) -> Scenarios:
+    """Each argument is [scenario, column], or one row or column that serves all."""
+    ids = {"demand_factor": network.junction_ids, "demand": network.junction_ids, "source_head": network.source_ids}
+    ids |= {"roughness_factor": network.pipe_ids, "diameter_factor": network.pipe_ids, "link_open": network.link_ids}
+    arrays = {}
+    for name, value in given.items():
+        if value is not None:
+            arrays[name] = _checked(name, value, ids[name])
+    if not arrays:
+        raise InputError(f"The scenarios vary nothing. Give any of {', '.join(ids)}.")
+    if "demand" in arrays and "demand_factor" in arrays:
+        raise InputError("Give demand or demand_factor, not both.")
+    counts = {len(array) for array in arrays.values()} - {1}
+    if len(counts) > 1:
+        raise InputError(f"The arrays have different numbers of scenarios: {sorted(counts)}.")
+    count = counts.pop() if counts else 1
+    return Scenarios(count, **{name: np.broadcast_to(array, (count, len(ids[name]))) for name, array in arrays.items()})
+
+
+def _checked(name: str, value: ArrayLike, ids: tuple[str, ...]) -> Floats:
+    try:
+        array = np.atleast_2d(np.asarray(value, float))
+    except (TypeError, ValueError):
+        raise InputError(f"{name} is not an array of numbers.") from None
+    if array.ndim != 2 or array.shape[1] not in (len(ids), 1):
+        raise InputError(f"{name} has the shape {array.shape}; it needs (scenarios, {len(ids)}).")
+    low = 1 / _MOST if name in ("roughness_factor", "diameter_factor") else -_MOST
+    if name == "link_open":
+        is_bad, wanted = (array != 0) & (array != 1) & ~np.isnan(array), "1, 0 or NaN"
+    elif array.size and not low <= array.min() <= array.max() <= _MOST:
+        is_bad, wanted = ~((array >= low) & (array <= _MOST)), "finite and positive" if low > 0 else "finite"
+    else:
+        return array
+    for scenario, column in np.argwhere(is_bad)[:1]:
+        raise InputError(f"{name} is {array[scenario, column]} for {ids[column]!r} in scenario {scenario}; it must be {wanted}.")
+    return array
