@@ -12,33 +12,99 @@ from hydronet.version import __version__
 if TYPE_CHECKING:
     from hydronet.analysis.agreement import Agreement, agreement
     from hydronet.analysis.compare import Comparison, compare
+    from hydronet.analysis.fuzzy.cuts import Fuzzy, fuzzy
+    from hydronet.analysis.fuzzy.inputs import Bounds, read_bounds
     from hydronet.analysis.limits import Check, check
+    from hydronet.analysis.penalties import Curves, read_curves
+    from hydronet.analysis.performance import Performance, performance
     from hydronet.analysis.readings import Readings, read_readings
+    from hydronet.analysis.schedule.plan import schedule
+    from hydronet.analysis.schedule.result import Schedule
+    from hydronet.analysis.schedule.zones import read_zones
+    from hydronet.analysis.sensitivity import Sensitivity, sensitivity
+    from hydronet.analysis.study.run import Spread, monte_carlo
     from hydronet.inp.reader import read, validate
     from hydronet.inp.wntr_model import from_wntr
     from hydronet.network.builder import NetworkBuilder
     from hydronet.network.model import Network
+    from hydronet.output.report.page import report
+    from hydronet.samples import examples
     from hydronet.simulation.run import Run, Simulation, simulate
     from hydronet.solvers.batch import Batch, solve_batch
     from hydronet.solvers.solution import Solution
     from hydronet.solvers.solve import solve
 
 _HOMES = {
-    'analysis.agreement': ('Agreement', 'agreement'),
-    'analysis.compare': ('Comparison', 'compare'),
-    'analysis.limits': ('Check', 'check'),
-    'analysis.readings': ('Readings', 'read_readings'),
-    'inp.reader': ('read', 'validate'),
-    'inp.wntr_model': ('from_wntr',),
-    'network.builder': ('NetworkBuilder',),
-    'network.model': ('Network',),
-    'simulation.run': ('Run', 'Simulation', 'simulate'),
-    'solvers.batch': ('Batch', 'solve_batch'),
-    'solvers.solution': ('Solution',),
-    'solvers.solve': ('solve',),
+    "analysis.agreement": ("Agreement", "agreement"),
+    "analysis.compare": ("Comparison", "compare"),
+    "analysis.fuzzy.cuts": ("Fuzzy", "fuzzy"),
+    "analysis.fuzzy.inputs": ("Bounds", "read_bounds"),
+    "analysis.limits": ("Check", "check"),
+    "analysis.penalties": ("Curves", "read_curves"),
+    "analysis.performance": ("Performance", "performance"),
+    "analysis.readings": ("Readings", "read_readings"),
+    "analysis.schedule.plan": ("schedule",),
+    "analysis.schedule.result": ("Schedule",),
+    "analysis.schedule.zones": ("read_zones",),
+    "analysis.sensitivity": ("Sensitivity", "sensitivity"),
+    "analysis.study.run": ("Spread", "monte_carlo"),
+    "inp.reader": ("read", "validate"),
+    "inp.wntr_model": ("from_wntr",),
+    "network.builder": ("NetworkBuilder",),
+    "network.model": ("Network",),
+    "output.report.page": ("report",),
+    "samples": ("examples",),
+    "simulation.run": ("Run", "Simulation", "simulate"),
+    "solvers.batch": ("Batch", "solve_batch"),
+    "solvers.solution": ("Solution",),
+    "solvers.solve": ("solve",),
 }
 
-__all__ = ['Agreement', 'Batch', 'Check', 'Comparison', 'HydronetError', 'InputError', 'Network', 'NetworkBuilder', 'NoSolutionError', 'Notice', 'Problem', 'Readings', 'Run', 'Simulation', 'Solution', '__version__', 'agreement', 'check', 'compare', 'from_wntr', 'read', 'read_readings', 'simulate', 'solve', 'solve_batch', 'validate']
+__all__ = [
+    "Agreement",
+    "Batch",
+    "Bounds",
+    "Check",
+    "Comparison",
+    "Curves",
+    "Fuzzy",
+    "HydronetError",
+    "InputError",
+    "Network",
+    "NetworkBuilder",
+    "NoSolutionError",
+    "Notice",
+    "Performance",
+    "Problem",
+    "Readings",
+    "Run",
+    "Schedule",
+    "Sensitivity",
+    "Simulation",
+    "Solution",
+    "Spread",
+    "__version__",
+    "agreement",
+    "check",
+    "compare",
+    "examples",
+    "from_wntr",
+    "fuzzy",
+    "monte_carlo",
+    "performance",
+    "read",
+    "read_bounds",
+    "read_curves",
+    "read_readings",
+    "read_zones",
+    "report",
+    "schedule",
+    "sensitivity",
+    "simulate",
+    "solve",
+    "solve_batch",
+    "validate",
+]
 
 
 def __getattr__(name: str) -> Any:

@@ -62,6 +62,9 @@ class Sheet:
         if len(self._problems) >= _MOST_PROBLEMS:
             self.finish()
 
+    def unit_label(self, column: str) -> str | None:
+        return self._unit_labels.get(column)
+
     def finish(self) -> None:
         if self._problems:
             raise InputError(sorted(self._problems, key=lambda problem: problem.line or 0))
@@ -104,7 +107,7 @@ class Sheet:
             cause = f"The {column} {cell!r} is not a usable number." if cell else f"The {column} is missing."
             self.error(row, cause, "Write a plain number, such as 12.5.")
             return math.nan
-        label = self._unit_labels.get(column)
+        label = self.unit_label(column)
         if unit and label and _plain(label).replace("³", "3") != _plain(unit.label):
             cause = f"The column {column!r} is in {label}, but this run takes it in {unit.label or 'no unit'}."
             raise InputError(Problem(cause, "Convert it, or change --units.", self.file, self.header_line))

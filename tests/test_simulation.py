@@ -16,7 +16,9 @@ from tests.reference import assert_agrees, epanet
 from tests.support import INPUTS, LIBRARY, LOOP, TOWN, by_id, codes, command_line, run, run_csv, run_json
 from tests.test_python_api import wntr_model
 
-TIMED = [path for path in sorted((INPUTS / "agree").glob("*.inp")) if re.search(rb"(?i)duration\s+[1-9]", path.read_bytes())]
+TIMED = [
+    path for path in sorted((INPUTS / "agree").glob("*.inp")) if re.search(rb"(?i)duration\s+[1-9]", path.read_bytes())
+]
 NO_CONTROLS = TOWN.read_text().replace(" LINK Pump", ";").replace("[END]", "")
 
 

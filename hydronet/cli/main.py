@@ -5,9 +5,21 @@ from typing import Any
 
 import click
 
-from hydronet.cli import check, compare, solve, validate
+from hydronet.cli import (
+    batch,
+    check,
+    compare,
+    examples,
+    fuzzy,
+    performance,
+    report,
+    schedule,
+    sensitivity,
+    solve,
+    validate,
+)
 from hydronet.cli.messages import BAD_INPUT, INTERRUPTED, NO_SOLUTION, NoteHandler, report_error, report_problems
-from hydronet.errors import InputError, NoSolutionError
+from hydronet.errors import HydronetError, InputError
 from hydronet.version import __version__
 
 
@@ -25,7 +37,7 @@ class _Commands(click.Group):
         except InputError as error:
             report_problems(error.problems)
             ctx.exit(BAD_INPUT)
-        except NoSolutionError as error:
+        except HydronetError as error:
             report_error(str(error))
             ctx.exit(NO_SOLUTION)
         except MemoryError:
@@ -49,5 +61,5 @@ def main() -> None:
     """
 
 
-for _module in (solve, validate, compare, check):
+for _module in (solve, validate, compare, check, batch, sensitivity, fuzzy, performance, schedule, report, examples):
     main.add_command(_module.command)

@@ -88,14 +88,16 @@ network_input = together(
 units = click.option(
     "--units", type=one_of("file", "si"), default="file", help="Of results, flags and input tables. [default: file]"
 )
-demand = together(
-    click.option(
-        "--demand-model",
-        type=one_of("dda", "shirzad", "wagner", "pda"),
-        help="Fixed demands, or a pressure-driven law; pda means shirzad. [default: the file's]",
-    ),
+DEMAND_MODEL = one_of("dda", "shirzad", "wagner", "pda")
+pressure_law = together(
     click.option("--min-pressure", type=Number(), help="Pressure at which delivery starts."),
     click.option("--required-pressure", type=Number(), help="Pressure at which a demand is met."),
+)
+demand = together(
+    click.option(
+        "--demand-model", type=DEMAND_MODEL, help="Fixed or pressure-driven; pda means shirzad. [default: the file's]"
+    ),
+    pressure_law,
 )
 tolerance = click.option(
     "--tolerance", type=Number(1e-15, 0.5), default=1e-6, help="Bound on sum|dQ| / sum|Q|. [default: 1e-6]"
@@ -152,3 +154,12 @@ def input_file(flag: str, meaning: str, suffix: str = "csv") -> Decorator:
 
 pressure_limits = click.option("--pressure", type=Span(), help="Limits of pressure at consumers. [usual: 26:50 m]")
 velocity_limits = click.option("--velocity", type=Span(), help="Limits of velocity in pipes. [usual: 0.3:2 m/s]")
+seed = click.option("--seed", type=click.IntRange(0), default=0, help="Of the random numbers. [default: 0]")
+jobs = click.option("--jobs", type=click.IntRange(1, 1024), help="Threads. [default: one for each core]")
+workers = together(jobs, click.option("--scheduler", metavar="ADDRESS", help="Send the work to this Dask cluster."))
+variation = together(
+    click.option("--demand", type=Number(0, 1, percent=True), help="How far each demand varies, such as 15%."),
+    click.option(
+        "--roughness", type=Number(0, 0.999, percent=True), help="How far each roughness varies, such as 10%."
+    ),
+)

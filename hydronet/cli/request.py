@@ -15,13 +15,13 @@ import numpy as np
 from hydronet.arrays import Ints
 from hydronet.cli.messages import LIMIT_MISSED, NO_SOLUTION, report_error, report_warnings, tell
 from hydronet.cli.options import Number
-from hydronet.errors import InputError, Notice, Problem
+from hydronet.errors import InputError, NoSolutionError, Notice, Problem
 from hydronet.inp.reader import display_name, read_bytes, read_data
 from hydronet.network.model import Network
 from hydronet.network.units import Unit, Units
 from hydronet.output.files import atomic_file
 from hydronet.output.machine import SCHEMA, write_csv, write_json
-from hydronet.output.table import Page, quantity_units
+from hydronet.output.table import Column, Page, Summary, Table, quantity_units
 
 _FORMAT_OF_SUFFIX = {".csv": "csv", ".json": "json"}
 _INPUT_FLAGS = ("path", "observed", "scenarios", "bounds", "curves", "zones", "evaluate")
@@ -56,6 +56,10 @@ class Request:
     def units(self) -> Units:
         return self.network.units if self.flags["units"] == "file" else Units()
 
+    @property
+    def roughness_unit(self) -> Unit:
+        return self.units.pipe_units(self.network.options.headloss, self.flags["units"] == "si")[1]
+
     def in_si(self, flag: str, unit: Unit) -> Any:
         return None if self.flags[flag] is None else self.flags[flag] * unit.size
 
@@ -69,6 +73,9 @@ class Request:
     def demand(self) -> dict[str, Any]:
         pressures = {flag: self.in_si(flag, self.units.pressure) for flag in ("min_pressure", "required_pressure")}
         return {"demand_model": self.flags["demand_model"], **pressures}
+
+    def many_solves(self) -> dict[str, Any]:
+        return self.demand() | {flag: self.flags[flag] for flag in ("tolerance", "jobs", "scheduler")}
 
     def iteration(self) -> dict[str, Any]:
         initial = self.flags["initial"].lower().replace("linearised", "linearized")
@@ -113,6 +120,18 @@ class Request:
 
                 write_blocks(stream, page.tables[name] if name else page.blocks, self.flags["show_all"] or bool(name))
         report_warnings(later_warnings())
+
+    @contextmanager
+    def reporting_failure(self) -> Iterator[None]:
+        """Where an analysis finds no solution to work on, the output still says so."""
+        try:
+            yield
+        except NoSolutionError as error:
+            verdict = Table("Result", [Column("converged", [False]), Column("reason", [error.notice.message])])
+            self.flags["table"] = None
+            summary = Summary("NOT CONVERGED", [("Reason", error.notice.message)])
+            self.write(Page({"converged": False, "reason": error.notice.message}, {"": [verdict]}, [summary]), "")
+            raise
 
     @contextmanager
     def stream(self) -> Iterator[TextIO]:

@@ -16,16 +16,17 @@ if TYPE_CHECKING:
     from hydronet.simulation.run import Run
     from hydronet.solvers.solution import Solution
 
+tank_step = click.option(
+    "--tank-step",
+    type=options.one_of("epanet", "stable"),
+    default="epanet",
+    help="stable lets close tanks settle. [default: epanet]",
+)
 flags = options.together(
     click.option("--eps", is_flag=True, help="Run through the file's duration (extended-period simulation)."),
     click.option("--duration", type=options.Time(), help="Run for this long, such as 48:00."),
     click.option("--at", type=options.Time(), help="Run up to this time, and report it alone."),
-    click.option(
-        "--tank-step",
-        type=options.one_of("epanet", "stable"),
-        default="epanet",
-        help="stable lets close tanks settle. [default: epanet]",
-    ),
+    tank_step,
 )
 
 

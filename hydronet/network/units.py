@@ -84,6 +84,11 @@ class Units:
     def roughness_height(self) -> Unit:
         return Unit("0.001 ft", FOOT / 1000) if self.is_us else Unit("mm", 1e-3)
 
+    def pipe_units(self, formula: str, is_plain_si: bool) -> tuple[Unit, Unit]:
+        """Of diameter and roughness. A file has them in mm where plain SI has m."""
+        diameter, height = (Unit("m"), Unit("m")) if is_plain_si else (self.diameter, self.roughness_height)
+        return diameter, height if formula == "D-W" else Unit("")
+
     @property
     def velocity(self) -> Unit:
         return Unit(f"{self.length.label}/s", self.length.size)

@@ -15,7 +15,7 @@ from hydronet.output.solution import View, timed
 from hydronet.output.table import NO_UNIT, SECONDS, Block, Column, Page, Summary, Table, amount, stacked
 from hydronet.simulation.events import Event
 from hydronet.simulation.run import Run
-from hydronet.solvers.solution import Solution
+from hydronet.solvers.solution import LINK_QUANTITIES, Solution
 
 _EVENTS_AT_A_TIME, _EVENTS_FOR_PEOPLE = 1000, 30
 
@@ -145,7 +145,9 @@ def _whole_run(run: Run, periods: Iterable[Solution], view: View, show_all: bool
             keys = ("time", "id", "head", "pressure", "demand", "required", "shortfall")
             series["nodes"].append(timed(instant.node_table(period, view), period).only(*keys))
         if period.converged and view.links is not None:
-            series["links"].append(instant.link_table(period, view).led_by("time", period.time, SECONDS))
+            series["links"].append(
+                timed(instant.link_table(period, view), period).only("time", "id", *LINK_QUANTITIES, "status")
+            )
         if show_trace:
             series["trace"].append(instant.trace_table(period, units).led_by("time", period.time, SECONDS))
     yield run_summary(run, extremes, units)

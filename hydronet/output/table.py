@@ -93,9 +93,9 @@ class Page:
 def stacked(parts: Sequence[Table]) -> Table:
     """Tables with the same columns, one under another."""
     columns = zip(*(part.columns for part in parts), strict=True)
-    return Table(
-        parts[0].title, [replace(same[0], values=[v for column in same for v in column.values]) for same in columns]
-    )
+    badness = None if parts[0].badness is None else np.concatenate([np.asarray(part.badness) for part in parts])
+    joined = [replace(same[0], values=[value for column in same for value in column.values]) for same in columns]
+    return replace(parts[0], columns=joined, badness=badness)
 
 
 def quantity_units(units: Units) -> dict[str, Unit]:

@@ -63,7 +63,7 @@ def _print_table(console: Console, table: Table, show_all: bool) -> None:
         hint = "See every row with --all, or with --format csv."
         table = table.take(np.argsort(-badness, kind="stable")[:_WORST_ROWS])
     console.print(Text(printable(title), style="bold"))
-    headers, cells = ([_header(column) for column in table.columns], [readable(column) for column in table.columns])
+    headers, cells = ([header_of(column) for column in table.columns], [readable(column) for column in table.columns])
     if len(table) > _LONGEST_RICH_TABLE:
         console.out("\n".join(_plain_rows(table, headers, cells)))
         return
@@ -83,7 +83,7 @@ def _print_table(console: Console, table: Table, show_all: bool) -> None:
         console.print(Text(hint, style="dim"))
 
 
-def _header(column: Column) -> tuple[str, str]:
+def header_of(column: Column) -> tuple[str, str]:
     name = "ID" if column.key == "id" else printable(column.key[:1].upper() + column.key[1:].replace("_", " "))
     if column.key.startswith(" "):  # a user's ID, to be shown as it is
         name = printable(column.key[1:])

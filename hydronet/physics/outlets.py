@@ -5,7 +5,7 @@ Each is an outlet, a virtual link from a junction to a fixed head. It passes a m
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from hydronet.errors import InputError
 from hydronet.network.parts import Options
@@ -34,6 +34,10 @@ class DemandLaw:
     @property
     def span(self) -> float:
         return self.required_pressure - self.min_pressure
+
+    def closest_in_epanet(self) -> "DemandLaw":
+        """Shirzad's law is Wagner's up to the required pressure."""
+        return replace(self, model="wagner") if self.model == "shirzad" else self
 
     @property
     def parts(self) -> list[tuple[float, float]]:

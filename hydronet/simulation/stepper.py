@@ -62,7 +62,7 @@ class Stepper:
         )
         is_stable = tank_step == "stable" and network.tanks
         self._stable = StableStep(system, method_named(method), stopping) if is_stable else None
-        self.timetable, self._controls = Timetable(system), SimpleControls(system)
+        self.timetable, self._controls = Timetable(network), SimpleControls(system)
         rules = [rule for rule in network.rules if rule.enabled and (rule.then or rule.otherwise)]
         self._rules = RuleBook(system, rules) if rules else None
         self._seeps = bool(network.tanks and (self._controls.controls or rules) and not is_stable)

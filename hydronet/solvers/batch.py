@@ -37,7 +37,7 @@ class Batch:
     iterations: Ints
     failures: dict[int, Notice]
     _scenarios: Scenarios
-    _delivered: Floats | None
+    _delivered: Floats
     _required: Floats
 
     def __repr__(self) -> str:
@@ -66,7 +66,7 @@ class Batch:
 
     @cached_property
     def delivered(self) -> Floats:
-        if self._delivered is not None:
+        if self._delivered.size:
             return self._delivered
         return np.where(self.converged[:, None], self.required * ~np.isnan(self.head), np.nan)
 
@@ -123,11 +123,14 @@ def usual_chunk_size(network: Network) -> int:
 
 
 def solve_on(
-    workers: Workers, scenarios: Scenarios, chunk_size: int | None = None, progress: Callable[[float], None] | None = None
+    workers: Workers,
+    scenarios: Scenarios,
+    chunk_size: int | None = None,
+    progress: Callable[[float], None] | None = None,
 ) -> Batch:
     network, count = workers.solver.network, scenarios.count
     size = chunk_size or min(usual_chunk_size(network), WIDE * (count // (WIDE * workers.jobs) + 1))
-    whole = Chunk.empty(network, count, workers.solver.system.law.model != "dda")
+    whole = workers.solver.empty_chunk(count)
     spans = [slice(first, first + size) for first in range(0, count, size)]
     tasks = (
         partial(ChunkSolver.solve, scenarios=scenarios[rows], into=None if workers.is_remote else whole.part(rows))
@@ -135,9 +138,7 @@ def solve_on(
     )
     for rows, chunk in zip(spans, workers.map(tasks), strict=True):
         if workers.is_remote:
-            whole.head[rows], whole.flow[rows], whole.iterations[rows] = chunk.head, chunk.flow, chunk.iterations
-            if whole.delivered is not None:
-                whole.delivered[rows] = chunk.delivered
+            whole.fill(rows, chunk)
         whole.failures |= {rows.start + row: notice for row, notice in sorted(chunk.failures.items())}
         if progress:
             progress(min(rows.stop / count, 1.0))

@@ -1,6 +1,6 @@
 """Solving one chunk of scenarios. Each starts from the model's own solution, so none depends on another."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from hydronet.network import codes
 from hydronet.network.model import Network
 from hydronet.physics.losses import resistance_powers
 from hydronet.physics.outlets import DemandLaw
+from hydronet.solvers.adjoint import Adjoint
 from hydronet.solvers.compiled.lanes import WIDE
 from hydronet.solvers.compiled.layout import make_plan
 from hydronet.solvers.compiled.tiles import Answers, Tables, solve_tiles
@@ -27,20 +28,13 @@ _CONTROL_ROUNDS = 6
 _NONE = np.zeros(0)
 
 
-@dataclass
 class Chunk:
-    """[scenario, node] and [scenario, link], NaN where a scenario failed; `delivered` may be left out."""
+    """Results [scenario, ...], NaN where a scenario failed. Arrays that were not asked for have no columns."""
 
-    head: Floats
-    flow: Floats
-    delivered: Floats | None
-    iterations: Floats
-    failures: dict[int, Notice]
-
-    @classmethod
-    def empty(cls, network: Network, count: int, has_delivered: bool) -> "Chunk":
-        head, flow = np.empty((count, len(network.node_ids))), np.empty((count, len(network.link_ids)))
-        return cls(head, flow, np.empty_like(head) if has_delivered else None, np.empty(count), {})
+    def __init__(self, answers: Answers) -> None:
+        self.answers = answers
+        self.head, self.flow, self.delivered, _, self.iterations, self.by_inflow, self.by_gain = answers
+        self.failures: dict[int, Notice] = {}
 
     @property
     def converged(self) -> Bools:
@@ -49,8 +43,11 @@ class Chunk:
         return converged
 
     def part(self, rows: slice) -> "Chunk":
-        delivered = None if self.delivered is None else self.delivered[rows]
-        return Chunk(self.head[rows], self.flow[rows], delivered, self.iterations[rows], {})
+        return Chunk(Answers(*(array[rows] for array in self.answers)))
+
+    def fill(self, rows: slice | Ints, other: "Chunk") -> None:
+        for array, values in zip(self.answers, other.answers, strict=True):
+            array[rows] = values
 
 
 class ChunkSolver:
@@ -65,8 +62,16 @@ class ChunkSolver:
         outcome = driver.run(self.opening, cold)
         self._start, self._plan = cold if outcome.failure else outcome.state, make_plan(driver.branches)
 
+    def empty_chunk(self, count: int, has_derivatives: bool = False) -> Chunk:
+        """Under fixed demands `delivered` is left out, since it is what was required wherever there is a head."""
+        nodes, links = self.system.node_count, self.system.link_count
+        sizes = nodes, links, nodes * (self._law.model != "dda"), len(self.system.switches.link)
+        head, flow, delivered, status = (np.empty((count, size)) for size in sizes)
+        derivatives = (np.empty((count, size * has_derivatives)) for size in (nodes, links))
+        return Chunk(Answers(head, flow, delivered, status, np.empty(count), *derivatives))
+
     def solve(self, scenarios: Scenarios, into: Chunk | None = None) -> Chunk:
-        chunk = into or Chunk.empty(self.network, scenarios.count, has_delivered=True)
+        chunk = into or self.empty_chunk(scenarios.count, scenarios.output is not None)
         doubtful = np.arange(scenarios.count) if self._plan is None else self._solve_regular(scenarios, chunk)
         for row in doubtful.tolist():
             self._solve_carefully(scenarios[row : row + 1], chunk, row)
@@ -78,11 +83,16 @@ class ChunkSolver:
         groups, doubtful = [(self.opening.commands, everyone)], [everyone[:0]]
         if scenarios.source_head is not None and controls.controls:
             heads = self._heads(scenarios)
-            groups = [(opening_instant(system, controls, heads[rows[0]]).commands, rows) for rows in _alike(controls.due_at_start(heads))]
+            groups = [
+                (opening_instant(system, controls, heads[rows[0]]).commands, rows)
+                for rows in _alike(controls.due_at_start(heads))
+            ]
         for _ in range(_CONTROL_ROUNDS):
             groups, pending = [], groups
             for commands, rows in pending:
-                answers = self._run_kernel(scenarios if len(rows) == scenarios.count else scenarios[rows], commands, chunk, rows)
+                answers = self._run_kernel(
+                    scenarios if len(rows) == scenarios.count else scenarios[rows], commands, chunk, rows
+                )
                 is_regular = self._is_regular(answers)
                 if controls.has_pressure_controls:
                     tripped = controls.tripped(answers.head, np.isnan(answers.head)) & (answers.iterations > 0)[:, None]
@@ -100,28 +110,27 @@ class ChunkSolver:
         is_in_place = count == len(chunk.head) and count % WIDE == 0
         if count % WIDE:
             scenarios = scenarios[np.minimum(np.arange(count + -count % WIDE), count - 1)]
-        target = chunk if is_in_place else Chunk.empty(self.network, scenarios.count, chunk.delivered is not None)
-        delivered = _NONE if target.delivered is None else target.delivered
-        answers = Answers(target.head, target.flow, delivered, np.empty((scenarios.count, len(commands.mode))), target.iterations)
+        target = chunk if is_in_place else self.empty_chunk(scenarios.count, scenarios.output is not None)
         demand = scenarios.demand_factor if scenarios.demand is None else scenarios.demand
         scale = self.opening.required if scenarios.demand is None else np.ones(system.node_count)
         modes, setting = self._modes(scenarios, commands)
         tables = (demand, scenarios.roughness_factor, scenarios.diameter_factor, scenarios.source_head, modes)
         start, orders = system.commanded(self._start, commands), system.orders(Commands(commands.mode, setting))
-        solve_tiles(system, self._plan, orders, start, scale, Tables(*(_NONE if table is None else table for table in tables)), answers, self._stopping.tolerance)
-        answers = Answers(*(array[:count] for array in answers))
+        given = Tables(*(_NONE if table is None else table for table in (*tables, scenarios.output)))
+        solve_tiles(system, self._plan, orders, start, scale, given, target.answers, self._stopping.tolerance)
         if not is_in_place:
-            chunk.head[rows], chunk.flow[rows], chunk.iterations[rows] = answers.head, answers.flow, answers.iterations
-            if chunk.delivered is not None:
-                chunk.delivered[rows] = answers.delivered
-        return answers
+            target = target.part(slice(count))
+            chunk.fill(rows, target)
+        return target.answers
 
     def _modes(self, scenarios: Scenarios, commands: Commands) -> tuple[Ints | None, Floats]:
         """A scenario's word on a link overrides the controls. A stopped pump that it opens runs at full speed."""
         if scenarios.link_open is None:
             return None, commands.setting
         wanted, is_pump = scenarios.link_open[:, self.system.switches.link], self.system.switches.kind == codes.PUMP
-        modes = np.where(wanted == 0, codes.CLOSED, np.where(wanted == 1, np.maximum(commands.mode, codes.OPEN), commands.mode))
+        modes = np.where(
+            wanted == 0, codes.CLOSED, np.where(wanted == 1, np.maximum(commands.mode, codes.OPEN), commands.mode)
+        )
         return modes, np.where(is_pump & (commands.setting == 0), 1.0, commands.setting)
 
     def _is_regular(self, answers: Answers) -> Bools:
@@ -150,16 +159,21 @@ class ChunkSolver:
         modes, setting = self._modes(scenario, opening.commands)
         instant = Instant(required, opening.head, opening.commands if modes is None else Commands(modes[0], setting))
         if scenario.link_open is not None:
-            controls.on_pressure &= np.isnan(scenario.link_open[0, [control.action.link for control in controls.controls]])
-        point = operate(Driver(system, Gga, self._stopping), controls, instant, system.cold_state(instant))
+            controls.on_pressure &= np.isnan(
+                scenario.link_open[0, [control.action.link for control in controls.controls]]
+            )
+        driver = Driver(system, Gga, self._stopping)
+        point = operate(driver, controls, instant, system.cold_state(instant))
         outcome = point.outcome
         is_void = np.nan if outcome.failure else 0.0
         chunk.head[row] = np.where(outcome.is_dry, np.nan, outcome.state.head) + is_void
         chunk.flow[row], chunk.iterations[row] = outcome.state.flow + is_void, outcome.iterations
-        if chunk.delivered is not None:
+        if chunk.delivered.size:
             chunk.delivered[row] = outflows(system, point).delivered + is_void
         if outcome.failure:
             chunk.failures[row] = explain(self.network, outcome.failure)
+        elif scenario.output is not None:
+            chunk.by_inflow[row], chunk.by_gain[row] = Adjoint(driver.branches, point).of(int(scenario.output[0]))
 
     def _varied_network(self, scenario: Scenarios) -> Network:
         network = self.network
@@ -168,7 +182,9 @@ class ChunkSolver:
             by_link[network.pipes] = 1.0 if by_pipe is None else by_pipe[0]
         _, roughness_power, diameter_power = resistance_powers(self.system.friction.law)
         resistance = network.resistance * rougher**roughness_power * wider**diameter_power
-        return replace(network, roughness=network.roughness * rougher, diameter=network.diameter * wider, resistance=resistance)
+        return replace(
+            network, roughness=network.roughness * rougher, diameter=network.diameter * wider, resistance=resistance
+        )
 
 
 def _alike(flags: Bools) -> list[Ints]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from hydronet.arrays import Bools, Floats
 from hydronet.network import codes
+from hydronet.network.model import Network
 from hydronet.network.parts import Action
 from hydronet.physics.ops import Values
 from hydronet.physics.status import HEAD_MARGIN
@@ -46,8 +47,8 @@ def obey(system: System, commands: Commands, actions: Iterable[tuple[Action, str
 class Timetable:
     """Demands, reservoir heads and pump speeds by time."""
 
-    def __init__(self, system: System) -> None:
-        self._network = network = system.network
+    def __init__(self, network: Network) -> None:
+        self._network = network
         patterns = (*network.patterns, (1.0,))  # the last stands for NO_PATTERN
         self._length = np.array([len(pattern) for pattern in patterns])
         self._first = np.cumsum(self._length) - self._length
@@ -127,7 +128,7 @@ class SimpleControls:
 
 def opening_instant(system: System, controls: SimpleControls, head: Floats | None = None) -> Instant:
     """The conditions at time 0, with tanks at their initial levels unless `head` gives the sources' heads."""
-    timetable = Timetable(system)
+    timetable = Timetable(system.network)
     if head is None:
         head = timetable.reservoir_heads(0)
         head[system.tank_nodes] += [tank.level for tank in system.network.tanks]

@@ -25,6 +25,7 @@ class Scenarios:
     diameter_factor: Floats | None = None  # by pipe
     source_head: Floats | None = None  # by source, m
     link_open: Any = None  # by link: 1, 0, or NaN to leave it as it is
+    output: Any = None  # one a scenario, numbered as in Adjoint: what to find the derivatives of
 
     def __getitem__(self, rows: slice | Ints) -> "Scenarios":
         arrays = {name: array[rows] for name, array in self._arrays().items()}
@@ -75,5 +76,7 @@ def _checked(name: str, value: ArrayLike, ids: tuple[str, ...]) -> Floats:
     else:
         return array
     for scenario, column in np.argwhere(is_bad)[:1]:
-        raise InputError(f"{name} is {array[scenario, column]} for {ids[column]!r} in scenario {scenario}; it must be {wanted}.")
+        raise InputError(
+            f"{name} is {array[scenario, column]} for {ids[column]!r} in scenario {scenario}; it must be {wanted}."
+        )
     return array

@@ -8,7 +8,7 @@ from hydronet.solvers.convergence import Stopping
 from hydronet.solvers.diagnosis import Inspector, describe
 from hydronet.solvers.driver import Driver
 from hydronet.solvers.methods import method_named
-from hydronet.solvers.operating import operate
+from hydronet.solvers.operating import OperatingPoint, operate
 from hydronet.solvers.solution import Solution, outflows, to_solution
 from hydronet.solvers.start import starting_state
 from hydronet.solvers.system import System
@@ -39,14 +39,19 @@ def solve(
     stopping = Stopping(tolerance, max_iterations, stop)
     system = System(network, demand_law(network.options, demand_model, min_pressure, required_pressure))
     driver = Driver(system, method_named(method), stopping, keep_iterates, time_limit)
-    controls = SimpleControls(system)
+    return solve_opening(driver, method, initial, law_warnings(network, system.law, min_pressure, required_pressure))[0]
+
+
+def solve_opening(
+    driver: Driver, method: str, initial: str | float, warnings: tuple[Notice, ...]
+) -> tuple[Solution, OperatingPoint]:
+    system, controls = driver.system, SimpleControls(driver.system)
     instant = opening_instant(system, controls)
     point = operate(driver, controls, instant, starting_state(driver.branches, instant, initial))
     drawn = outflows(system, point)
     concerns = Inspector(system).concerns(point, drawn.emitter)
-    warnings = law_warnings(network, system.law, min_pressure, required_pressure)
-    warnings += tuple(describe(network, code, places) for code, places in concerns.items())
-    return to_solution(system, point, drawn, 0, method, warnings)
+    warnings += tuple(describe(system.network, code, places) for code, places in concerns.items())
+    return to_solution(system, point, drawn, 0, method, warnings), point
 
 
 def law_warnings(

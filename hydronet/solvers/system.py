@@ -66,7 +66,12 @@ class System:
     """All that stays the same from one solve of a network to the next. Threads can share it."""
 
     def __init__(
-        self, network: Network, law: DemandLaw, switchable: Ints = NOTHING, elastic_tanks: bool = False, any_junction_draws: bool = False
+        self,
+        network: Network,
+        law: DemandLaw,
+        switchable: Ints = NOTHING,
+        elastic_tanks: bool = False,
+        any_junction_draws: bool = False,
     ) -> None:
         self.network, self.law = network, law
         self.node_count, self.link_count = len(network.node_ids), len(network.link_ids)

@@ -137,7 +137,13 @@ def make_plan(branches: Branches) -> Plan | None:
         first_branch,
         touching[order] % len(start),
     )
-    return Plan(lowered(graph), lowered(places), lowered(elimination), lowered(system.switches), lowered(system.outlets), lowered(system.zones)
+    return Plan(
+        lowered(graph),
+        lowered(places),
+        lowered(elimination),
+        lowered(system.switches),
+        lowered(system.outlets),
+        lowered(system.zones),
     )
 
 

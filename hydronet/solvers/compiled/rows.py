@@ -75,7 +75,9 @@ def _place(context: Any, builder: Any, kind: _Items, items: Any, index: Any) -> 
 
 def _read(context: Any, builder: Any, kind: _Items, items: Any, index: Any) -> Any:
     place = _place(context, builder, kind, items, index)
-    return builder.load(place, align=8) if isinstance(kind.item, Pack) else context.unpack_value(builder, kind.item, place)
+    return (
+        builder.load(place, align=8) if isinstance(kind.item, Pack) else context.unpack_value(builder, kind.item, place)
+    )
 
 
 def _teach(function: Any, signature: Any) -> None:

@@ -12,6 +12,7 @@ from hydronet.solvers.compiled.iterate import MOST_ITERATIONS, iterate
 from hydronet.solvers.compiled.jit import kernel, part
 from hydronet.solvers.compiled.lanes import WIDE
 from hydronet.solvers.compiled.layout import ITERATIONS, Plan, lowered, make_work
+from hydronet.solvers.compiled.probe import probe
 from hydronet.solvers.compiled.rows import Flat, gather, lane
 from hydronet.solvers.laplacian import ANCHOR
 from hydronet.solvers.parts import DEMAND
@@ -26,6 +27,7 @@ class Tables(NamedTuple):
     diameter: Any
     source_head: Any
     mode: Any  # by switch
+    output: Any  # one a scenario: what to find the derivatives of
 
 
 class Answers(NamedTuple):
@@ -36,6 +38,8 @@ class Answers(NamedTuple):
     delivered: Any
     status: Any
     iterations: Any
+    by_inflow: Any
+    by_gain: Any
 
 
 class _Base(NamedTuple):
@@ -55,9 +59,16 @@ class _Base(NamedTuple):
 
 
 def solve_tiles(
-    system: System, plan: Plan, orders: Orders, start: State, demand_scale: Floats, tables: Tables, answers: Answers, tolerance: float
+    system: System,
+    plan: Plan,
+    orders: Orders,
+    start: State,
+    demand_scale: Floats,
+    tables: Tables,
+    answers: Answers,
+    tolerance: float,
 ) -> None:
-    """Fill `answers`, whose `delivered` may be empty. The number of scenarios must be a multiple of WIDE."""
+    """Fill `answers`, whose `delivered` and derivatives may be empty. The number of scenarios must be a multiple of WIDE."""
     network, friction, minor = system.network, system.friction, system.friction.minor.copy()
     minor[system.switches.link] = orders.minor
     places = network.junctions, network.sources, network.pipes
@@ -66,11 +77,22 @@ def solve_tiles(
     flat_tables = lowered(Tables(*(np.ravel(table).astype(float, copy=False) for table in tables)))
     flat_answers = Answers(*(Flat(array.reshape(-1)) for array in answers))
     is_fixed = system.law.model == "dda"
-    arguments = plan, lowered(orders), make_work(plan, WIDE), lowered(base), flat_tables, flat_answers, is_fixed, float(tolerance)
+    arguments = (
+        plan,
+        lowered(orders),
+        make_work(plan, WIDE),
+        lowered(base),
+        flat_tables,
+        flat_answers,
+        is_fixed,
+        float(tolerance),
+    )
     kernel(solve_many, *arguments)(*arguments)
 
 
-def solve_many(plan: Any, orders: Any, work: Any, base: Any, tables: Any, answers: Any, is_fixed: bool, tolerance: float) -> None:
+def solve_many(
+    plan: Any, orders: Any, work: Any, base: Any, tables: Any, answers: Any, is_fixed: bool, tolerance: float
+) -> None:
     for link in range(plan.graph.link_count):
         work.flows.resistance[link], work.flows.minor[link] = base.resistance[link], base.minor[link]
         work.flows.roughness[link], work.flows.reynolds[link] = base.roughness[link], base.reynolds[link]
@@ -80,6 +102,10 @@ def solve_many(plan: Any, orders: Any, work: Any, base: Any, tables: Any, answer
         _load_switches(plan.switches, plan.places.holds_head, work.flows.flow, work.statuses, base, tables.mode, first)
         iterate(plan, orders, work, tolerance, MOST_ITERATIONS, False)
         _store(plan.outlets, plan.zones.of_node, work, answers, first, plan.graph.link_count)
+        if len(tables.output):
+            probe(plan.graph, plan.elimination, plan.switches, plan.places, work, gather(tables.output, first, 1))
+            _copy_out(work.heads.change, answers.by_inflow, first, len(base.head))
+            _copy_out(work.flows.excess, answers.by_gain, first, len(base.flow))
 
 
 @part
@@ -97,14 +123,19 @@ def _load_pipes(law: int, flows: Any, base: Any, tables: Any, first: int) -> Non
         if len(tables.diameter):
             wider = gather(tables.diameter, first * count + at, count)
             growth, rougher = growth + diameter_power * log(wider), rougher / wider
-            flows.minor[link], flows.reynolds[link] = base.minor[link] / (wider * wider * wider * wider), base.reynolds[link] / wider
+            flows.minor[link], flows.reynolds[link] = (
+                base.minor[link] / (wider * wider * wider * wider),
+                base.reynolds[link] / wider,
+            )
         flows.resistance[link] = base.resistance[link] * exp(growth)
         if roughness_power == 0.0:
             flows.roughness[link] = base.roughness[link] * rougher
 
 
 @part
-def _load_nodes(outlets: Any, heads: Any, share: Any, capacity: Any, base: Any, tables: Any, first: int, is_fixed: bool) -> None:
+def _load_nodes(
+    outlets: Any, heads: Any, share: Any, capacity: Any, base: Any, tables: Any, first: int, is_fixed: bool
+) -> None:
     for node in range(len(base.head)):
         heads.head[node] = base.head[node]
     count = len(base.sources)

@@ -1,0 +1,1 @@
+"""Bounds on results under fuzzy inputs, after Tabesh et al. (2019)."""

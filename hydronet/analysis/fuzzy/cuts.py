@@ -1,0 +1,211 @@
+"""The alpha cuts of every head and flow."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from hydronet.analysis.fuzzy.acceptance import derive_bounds
+from hydronet.analysis.fuzzy.box import Box
+from hydronet.analysis.fuzzy.inputs import Bounds
+from hydronet.analysis.fuzzy.search import Level, choose_search
+from hydronet.analysis.readings import Readings
+from hydronet.arrays import Floats, Ints
+from hydronet.errors import InputError, NoSolutionError, Notice, listing
+from hydronet.network.model import Network
+from hydronet.physics.outlets import demand_law
+from hydronet.solvers.solution import Solution
+from hydronet.solvers.solve import solve
+from hydronet.solvers.workers import Recipe, Workers
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MOST_LEVELS = 101
+
+
+@dataclass(frozen=True, eq=False)
+class Cuts:
+    """`low[level, element]` and `high[level, element]`, for evenly spaced levels from alpha 0 to 1."""
+
+    low: Floats
+    high: Floats
+
+    @property
+    def crisp(self) -> Floats:
+        return np.asarray(self.low[-1])
+
+    @cached_property
+    def centroid(self) -> Floats:
+        """Of the membership function that joins the cuts by straight lines."""
+        low, high = self.low - self.crisp, self.high - self.crisp
+        area = ((high - low)[1:] + (high - low)[:-1]).sum(axis=0) / 2
+        high_moment, low_moment = (
+            (side[1:] ** 2 + side[1:] * side[:-1] + side[:-1] ** 2).sum(axis=0) / 6 for side in (high, low)
+        )
+        return np.asarray(self.crisp + (high_moment - low_moment) / np.where(area > 0, area, np.inf))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fuzzy:
+    """Cuts by node and by link. Those of elements that were not asked for are NaN.
+
+    Each bound was attained by a solve. Only `vertex` tries every corner, and none proves the inside of the box.
+    """
+
+    crisp: Solution
+    bounds: Bounds
+    alpha: Floats
+    search: str
+    solves: int
+    failed: int
+    head: Cuts
+    flow: Cuts
+    warnings: tuple[Notice, ...]
+
+    def __repr__(self) -> str:
+        return f"<Fuzzy: {len(self.alpha)} levels by {self.search} search in {self.solves:,} solves>"
+
+    @cached_property
+    def pressure(self) -> Cuts:
+        elevation = self.crisp.network.elevation
+        return Cuts(self.head.low - elevation, self.head.high - elevation)
+
+    @cached_property
+    def velocity(self) -> Cuts:
+        """A flow whose range spans 0 has a least speed of 0."""
+        low, high, speed = self.flow.low, self.flow.high, self.crisp.network.velocity
+        return Cuts(speed(np.maximum(np.maximum(low, -high), 0.0)), speed(np.maximum(-low, high)))
+
+    def to_frame(self, quantity: str = "pressure") -> "pd.DataFrame":
+        """The columns low and high, by alpha and ID."""
+        import pandas as pd
+
+        network, cuts = self.crisp.network, getattr(self, quantity)
+        ids = network.link_ids if quantity in ("flow", "velocity") else network.node_ids
+        index = pd.MultiIndex.from_product([self.alpha, ids], names=["alpha", "id"])
+        return pd.DataFrame({"low": cuts.low.ravel(), "high": cuts.high.ravel()}, index=index)
+
+
+def fuzzy(
+    network: Network,
+    demand: float | None = None,
+    roughness: float | None = None,
+    *,
+    bounds: Bounds | None = None,
+    observed: Readings | None = None,
+    levels: int = 5,
+    search: str = "auto",
+    nodes: Sequence[str] | None = None,
+    links: Sequence[str] | None = None,
+    seed: int = 0,
+    tolerance: float = 1e-6,
+    demand_model: str | None = None,
+    min_pressure: float | None = None,
+    required_pressure: float | None = None,
+    jobs: int | None = 1,
+    scheduler: str | None = None,
+    progress: Callable[[float], None] | None = None,
+) -> Fuzzy:
+    """Bound every head and flow at time 0 under triangular demands and roughnesses.
+
+    The inputs vary by the shares `demand` and `roughness`, or as `bounds` says. With neither, bounds are
+    derived by the acceptance rule, against the model's own pressures or the `observed` ones. `search` is
+    auto, vertex, genetic or gradient. `nodes` and `links` limit the search to those IDs; () means none.
+    """
+    has_shares = demand is not None or roughness is not None
+    if has_shares + (bounds is not None) + (observed is not None) > 1:
+        raise InputError("Give shares, or bounds, or observed pressures to derive bounds from; not several.")
+    if not 2 <= levels <= MOST_LEVELS or seed < 0:
+        raise InputError(f"Give from 2 to {MOST_LEVELS} levels, and a seed of 0 or more.")
+    bounds = Bounds.from_shares(network, demand or 0.0, roughness or 0.0) if has_shares else bounds
+    if bounds and len(bounds.crisp) != len(network.junctions) + len(network.pipes):
+        raise InputError("The bounds were made for another network.")
+    candidates = len(bounds.uncertain) if bounds else len(network.consumers) + len(network.pipes)
+    choose_search(search, candidates, len(network.link_ids))  # a hopeless one is refused before any work
+    law = demand_law(network.options, demand_model, min_pressure, required_pressure)
+    crisp = solve(
+        network,
+        tolerance=tolerance,
+        demand_model=demand_model,
+        min_pressure=min_pressure,
+        required_pressure=required_pressure,
+    )
+    crisp.require_converged()
+    show, alpha = progress or (lambda share: None), np.linspace(0, 1, levels)
+    with Workers(Recipe(network, law, tolerance), jobs, scheduler) as workers:
+        stages = levels - 1 + (bounds is None)
+        bounds = bounds or derive_bounds(workers, crisp, observed and observed.head, lambda share: show(share / stages))
+        result = _search_levels(
+            workers,
+            crisp,
+            bounds,
+            alpha,
+            search,
+            _outputs(network, nodes, links),
+            seed,
+            lambda done: show(1 - (levels - 1 - done) / stages),
+        )
+    show(1.0)
+    return result
+
+
+def _outputs(network: Network, nodes: Sequence[str] | None, links: Sequence[str] | None) -> Ints:
+    count = len(network.node_ids)
+    heads = np.arange(count) if nodes is None else [network.node_index(name) for name in nodes]
+    flows = np.arange(len(network.link_ids)) if links is None else [network.link_index(name) for name in links]
+    return np.unique(np.concatenate([heads, count + np.array(flows)])).astype(int)
+
+
+def _search_levels(
+    workers: Workers,
+    crisp: Solution,
+    bounds: Bounds,
+    alpha: Floats,
+    search: str,
+    outputs: Ints,
+    seed: int,
+    progress: Callable[[float], None],
+) -> Fuzzy:
+    network, middle = crisp.network, np.concatenate([crisp.head, crisp.flow])
+    search = choose_search(search, len(bounds.uncertain), len(network.link_ids))
+    free = np.setdiff1d(outputs[~np.isnan(middle[outputs])], network.sources)
+    goals = (2 * free[:, None] + [0, 1]).ravel()
+    low, high = np.tile(middle, (2, len(alpha), 1))
+    total, narrower = Box(bounds, bounds.uncertain, len(middle)).new_record(), None
+    for done, at in enumerate(reversed(range(len(alpha) - 1)) if len(bounds.uncertain) and len(goals) else ()):
+        box = Box(bounds.cut(alpha[at]), bounds.uncertain, len(middle))
+        level = Level(workers, box, goals, (seed, at), partial(_shifted, progress, done))
+        if search == "gradient":
+            level.gradient(middle, narrower)
+        else:
+            getattr(level, search)()
+        narrower = level.record
+        total.merge(narrower)
+        low[at], high[at] = (
+            np.minimum(low[at + 1], -narrower.score[0::2]),
+            np.maximum(high[at + 1], narrower.score[1::2]),
+        )
+    if total.first_failure and total.failed == total.solves:
+        raise NoSolutionError(total.first_failure)
+    unasked = np.setdiff1d(np.arange(len(middle)), outputs)
+    low[:, unasked] = high[:, unasked] = np.nan
+    count, warnings = len(network.node_ids), list(crisp.warnings)
+    if total.first_failure:
+        message = f"{total.failed:,} of {total.solves:,} scenarios have no solution and are left out, so the ranges may be too narrow."
+        warnings.append(
+            Notice("scenarios-failed", f"{message} The first: {total.first_failure.message}", total.first_failure.ids)
+        )
+    sinking = (low[0, :count] < network.elevation - 1e-4) & (crisp.pressure >= 0)
+    if crisp.demand_model == "dda" and (ids := network.name_nodes(np.flatnonzero(sinking))):
+        warnings.append(
+            Notice("negative-pressure", f"Pressure may be negative at {listing(ids)}; see --demand-model.", ids)
+        )
+    head, flow = (Cuts(low[:, part], high[:, part]) for part in (slice(count), slice(count, None)))
+    return Fuzzy(crisp, bounds, alpha, search, total.solves + 1, total.failed, head, flow, tuple(warnings))
+
+
+def _shifted(progress: Callable[[float], None], done: int, share: float) -> None:
+    progress(done + share)

@@ -1,0 +1,73 @@
+"""Go to the corner that the derivatives point at, solve, and repeat until their signs hold."""
+
+import numpy as np
+
+from hydronet.analysis.fuzzy.box import Box, Record, scores
+from hydronet.arrays import Bools, Floats, Ints
+from hydronet.physics.losses import DARCY_WEISBACH, resistance_powers
+from hydronet.solvers.chunk import Chunk, ChunkSolver
+
+_MOST_MOVES = 14
+_DARCY_POWER = 0.25  # about how a loss grows with roughness; only its sign must be right
+
+
+def climb(solver: ChunkSolver, box: Box, goals: Ints, corners: Bools | None, crisp: Floats, enough: float) -> Record:
+    """Climb from `corners`, or from the middle. A goal is done when its derivatives promise less than the
+    share `enough` of what it has gained over the `crisp` outputs.
+    """
+    record = box.new_record()
+    if corners is None:
+        middle = np.tile(box.cut.crisp, (len(goals), 1))
+        corners = _gains(solver, box, middle, solver.solve(box.cut.scenarios(middle, goals // 2)), goals) > 0
+        record.solves += len(goals)
+    base = scores(np.broadcast_to(crisp, (len(goals), len(crisp))), goals)
+    best, best_corners, promise = np.full(len(goals), -np.inf), corners.copy(), np.zeros(corners.shape)
+    caution, going = np.zeros(len(goals), int), np.arange(len(goals))
+    for _ in range(_MOST_MOVES):
+        outputs, chunk = box.visit(solver, record, corners, goals[going] // 2)
+        reached = scores(outputs, goals[going])
+        is_better = reached > best[going]
+        gains = _gains(solver, box, box.values(corners), chunk, goals[going])
+        better = going[is_better]
+        best[better], best_corners[better] = reached[is_better], corners[is_better]
+        promise[better] = np.maximum(np.where(corners, -gains, gains)[is_better], 0.0)
+        caution[going] = np.where(is_better, caution[going] // 2, caution[going] + 1)
+        # Moving every input at once can overshoot. Then only the most promising move, fewer each time.
+        flips = promise[going] > 0
+        for row in np.flatnonzero(caution[going]):
+            flips[row] = _most_promising(promise[going[row]], caution[going[row]])
+        with np.errstate(invalid="ignore"):
+            is_worth_it = (promise[going] * flips).sum(axis=1) > enough * np.abs(best - base)[going] + 1e-12
+        corners, going = (best_corners[going] ^ flips)[is_worth_it], going[is_worth_it]
+        if not len(going):
+            break
+    return record
+
+
+def try_neighbours(solver: ChunkSolver, box: Box, corners: Bools) -> Record:
+    """Move each input alone. This finds what derivatives miss, such as a valve that would open."""
+    record, inputs = box.new_record(), corners.shape[1]
+    box.visit(solver, record, np.unique((corners[:, None] ^ np.eye(inputs, dtype=bool)).reshape(-1, inputs), axis=0))
+    return record
+
+
+def _most_promising(promise: Floats, caution: int) -> Bools:
+    count = int((promise > 0).sum())
+    order, chosen = np.argsort(-promise, kind="stable")[:count], np.zeros(len(promise), bool)
+    halvings = max(count.bit_length() - 1, 0)
+    chosen[order[: count >> caution] if caution <= halvings else order[caution - halvings :][:1]] = True
+    return chosen
+
+
+def _gains(solver: ChunkSolver, box: Box, values: Floats, chunk: Chunk, goals: Ints) -> Floats:
+    """About how much each goal's score would gain as each uncertain input went from low to high."""
+    network, cut, law = solver.network, box.cut, solver.system.friction.law
+    pipes, roughness = network.pipes, values[:, cut.demand_count :]
+    loss = chunk.head[:, network.start[pipes]] - chunk.head[:, network.end[pipes]]
+    power = _DARCY_POWER if law == DARCY_WEISBACH else resistance_powers(law)[1]
+    by_input = np.concatenate(
+        [chunk.by_inflow[:, network.junctions], power * chunk.by_gain[:, pipes] * loss / roughness], axis=1
+    )
+    by_input *= (1 - 2 * (goals % 2))[:, None] * (cut.high - cut.low)
+    by_input[np.isnan(by_input) | ~chunk.converged[:, None]] = 0.0
+    return by_input[:, box.uncertain]

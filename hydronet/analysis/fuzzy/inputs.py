@@ -1,0 +1,103 @@
+"""Demands and roughnesses as triangular fuzzy numbers."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hydronet.analysis.study.sources import check_shares
+from hydronet.arrays import Bools, Floats, Ints
+from hydronet.inp.reader import FilePath
+from hydronet.network.model import Network
+from hydronet.network.units import Units
+from hydronet.sheets import Sheet
+from hydronet.solvers.controls import Timetable
+from hydronet.solvers.scenarios import Scenarios
+
+_COLUMNS = {
+    "id": ("element", "name"),
+    "parameter": ("quantity", "property"),
+    "low": ("lower", "min", "minimum"),
+    "high": ("upper", "max", "maximum"),
+}
+_ROUNDING = 1e-5
+
+
+@dataclass(frozen=True, eq=False)
+class Bounds:
+    """Each input's least, model and greatest value: the demands (m3/s, at time 0) in the order of
+    `junction_ids`, then the roughnesses in the order of `pipe_ids`. Equal ones mean a certain input.
+    """
+
+    low: Floats
+    crisp: Floats
+    high: Floats
+    demand_count: int
+
+    @classmethod
+    def certain(cls, network: Network) -> "Bounds":
+        roughness = network.roughness[network.pipes]
+        crisp = np.concatenate(
+            [Timetable(network).required(0)[network.junctions], np.where(roughness > 0, roughness, 1.0)]
+        )
+        return cls(crisp.copy(), crisp, crisp.copy(), len(network.junctions))
+
+    @classmethod
+    def from_shares(cls, network: Network, demand: float, roughness: float) -> "Bounds":
+        check_shares(demand, roughness)
+        certain = cls.certain(network)
+        reach = np.abs(certain.crisp) * np.where(certain.is_demand, demand, roughness)
+        return replace(certain, low=certain.crisp - reach, high=certain.crisp + reach)
+
+    @property
+    def is_demand(self) -> Bools:
+        return np.arange(len(self.crisp)) < self.demand_count
+
+    @property
+    def uncertain(self) -> Ints:
+        return np.flatnonzero(self.high > self.low)
+
+    def cut(self, alpha: float) -> "Bounds":
+        return replace(
+            self, low=self.low + alpha * (self.crisp - self.low), high=self.high + alpha * (self.crisp - self.high)
+        )
+
+    def scenarios(self, values: Floats, output: Ints | None = None) -> Scenarios:
+        """For `values[scenario, input]`."""
+        demand, roughness = values[:, : self.demand_count], values[:, self.demand_count :]
+        return Scenarios(
+            len(values), demand=demand, roughness_factor=roughness / self.crisp[self.demand_count :], output=output
+        )
+
+
+def read_bounds(path: FilePath, network: Network, *, si: bool = False, encoding: str | None = None) -> Bounds:
+    """From a CSV with the columns id, parameter (demand or roughness), low and high. Other inputs are certain."""
+    sheet, bounds = Sheet(path, _COLUMNS, list(_COLUMNS), encoding), Bounds.certain(network)
+    units = Units() if si else network.units
+    roughness = units.pipe_units(network.options.headloss, si)[1]
+    kinds = {
+        "demand": ({name: at for at, name in enumerate(network.junction_ids)}, "junction", units.flow),
+        "roughness": ({name: at for at, name in enumerate(network.pipe_ids, bounds.demand_count)}, "pipe", roughness),
+    }
+    lines: dict[int, int] = {}
+    for row in sheet.rows:
+        if (kind := sheet.word(row, "parameter", kinds)) is None:
+            continue
+        known, noun, unit = kind
+        at, low, high = (
+            sheet.look_up(row, "id", known, noun),
+            sheet.number(row, "low", unit),
+            sheet.number(row, "high", unit),
+        )
+        if at is None or np.isnan(low + high):
+            continue
+        crisp = bounds.crisp[at]
+        if lines.setdefault(at, row.line) != row.line:
+            sheet.error(row, f"Line {lines[at]} bounds this already.", "Keep one of the two.")
+        elif not low - _ROUNDING * abs(crisp) <= crisp <= high + _ROUNDING * abs(crisp):
+            cause = f"The model's value at time 0, {crisp / unit.size:.6g}, is not between low and high."
+            sheet.error(row, cause, "It is the peak of the triangle: widen the bounds, or change the model.")
+        elif noun == "pipe" and low <= 0:
+            sheet.error(row, "The low roughness is not positive.", "Raise it.")
+        bounds.low[at], bounds.high[at] = min(low, crisp), max(high, crisp)
+    sheet.finish()
+    return bounds

@@ -1,0 +1,85 @@
+"""The hydraulic performance index of Tabesh et al. (2019): 1 is best, 0 worst."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from hydronet.analysis.penalties import Curves
+from hydronet.arrays import Floats
+from hydronet.errors import InputError
+from hydronet.network.model import Network
+from hydronet.solvers.solution import Solution
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from hydronet.analysis.fuzzy.cuts import Fuzzy
+
+PIPE_INDICES = ("velocity_index", "headloss_index", "pressure_index", "index")
+
+
+@dataclass(frozen=True, eq=False)
+class Performance:
+    """`pressure` and `node_index` follow `junction_ids`; the other arrays follow `pipe_ids`."""
+
+    network: Network
+    demand_model: str
+    network_index: float
+    pressure: Floats
+    node_index: Floats
+    velocity: Floats
+    velocity_index: Floats
+    headloss_index: Floats
+    pressure_index: Floats
+    index: Floats
+    weight: Floats
+
+    def node_frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        return pd.DataFrame(
+            {"pressure": self.pressure, "index": self.node_index}, index=pd.Index(self.network.junction_ids, name="id")
+        )
+
+    def link_frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        columns = {name: getattr(self, name) for name in ("velocity", *PIPE_INDICES, "weight")}
+        return pd.DataFrame(columns, index=pd.Index(self.network.pipe_ids, name="id"))
+
+
+def performance(result: "Solution | Fuzzy", curves: Curves | None = None) -> Performance:
+    """Score a solution, or the centroids of a fuzzy result. Raises NoSolutionError if it did not converge."""
+    if isinstance(result, Solution):
+        return score(result.require_converged(), result.head, result.velocity, curves or Curves())
+    if np.isnan(result.flow.crisp).any() or (np.isnan(result.head.crisp) != np.isnan(result.crisp.head)).any():
+        raise InputError("The performance index needs fuzzy bounds on every node and link.")
+    return score(result.crisp, result.head.centroid, result.velocity.centroid, curves or Curves())
+
+
+def score(crisp: Solution, head: Floats, velocity: Floats, curves: Curves) -> Performance:
+    network = crisp.network
+    pipes, junctions = network.pipes, network.junctions
+    if not len(pipes) or not len(junctions):
+        raise InputError("The performance index needs at least one pipe and one junction.")
+    pressure, ends = head - network.elevation, np.stack([network.start[pipes], network.end[pipes]])
+    node_index, is_junction = curves.pressure(pressure), np.isin(ends, junctions)
+    demand = np.maximum(crisp.required, 0.0)[ends]
+    say = np.where(demand.any(axis=0), demand, is_junction)
+    # A pipe between two sources serves no junction, so its pressure is not held against it.
+    pressure_index = np.where(
+        say.any(axis=0), (say * node_index[ends]).sum(axis=0) / np.maximum(say.sum(axis=0), 1e-300), 1.0
+    )
+    loss = np.nan_to_num(np.abs(head[ends[0]] - head[ends[1]])) * (np.array(crisp.status)[pipes] != "closed")
+    headloss_index, velocity_index = curves.headloss(loss, network.length[pipes]), curves.velocity(velocity[pipes])
+    product = headloss_index * pressure_index
+    relief = min(1.0, 2 * float((pressure[junctions] > curves.pressure.best).mean()))
+    index = curves.weights.velocity * velocity_index + curves.weights.pressure * (
+        product + relief * (np.sqrt(product) - product)
+    )
+    volume = (network.area * network.length)[pipes]
+    by_pipe = velocity[pipes], velocity_index, headloss_index, pressure_index, index, volume / volume.sum()
+    return Performance(
+        network, crisp.demand_model, float(index @ by_pipe[-1]), pressure[junctions], node_index[junctions], *by_pipe
+    )

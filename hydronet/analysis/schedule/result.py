@@ -1,0 +1,100 @@
+"""A schedule and what it delivers."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from hydronet.analysis.schedule.judge import SLACK
+from hydronet.analysis.schedule.outage import off_streaks
+from hydronet.analysis.schedule.resiliency import THRESHOLDS, resiliency
+from hydronet.analysis.schedule.zones import Zones
+from hydronet.arrays import Bools, Floats
+from hydronet.errors import Notice
+from hydronet.network.model import Network
+from hydronet.physics.outlets import DemandLaw
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Schedule:
+    """`on`, `score`, `supplied` and `required` are [period, zone]; the totals by period include consumers
+    in no zone. Volumes are m3 and times seconds. `upper_bound` is proven, where there is one.
+    """
+
+    network: Network
+    _law: DemandLaw
+    _zones: Zones
+    period: int
+    optimizer: str
+    on: Bools
+    score: Floats
+    supplied: Floats
+    required: Floats
+    total_supplied: Floats
+    total_required: Floats
+    objective: float
+    upper_bound: float | None
+    rotation_objective: float | None
+    available_volume: float | None
+    stopped: str | None  # "time-limit" or "interrupt" if the search was cut short
+    solves: int
+    history: tuple[float, ...]
+    warnings: tuple[Notice, ...]
+
+    def __repr__(self) -> str:
+        return f"<Schedule of {len(self.zones)} zones in {len(self.on)} periods: objective {self.objective:.4f}>"
+
+    @property
+    def zones(self) -> tuple[str, ...]:
+        return self._zones.names
+
+    @property
+    def demand_model(self) -> str:
+        return self._law.model
+
+    @property
+    def supplied_volume(self) -> float:
+        return float(self.total_supplied.sum())
+
+    @property
+    def required_volume(self) -> float:
+        return float(self.total_required.sum())
+
+    @property
+    def is_over_budget(self) -> bool:
+        return self.available_volume is not None and self.supplied_volume > self.available_volume * (1 + SLACK)
+
+    @property
+    def longest_outage(self) -> int:
+        return int(off_streaks(self.on).max()) * self.period
+
+    @property
+    def worst_zone(self) -> str:
+        """The one with the lowest mean score."""
+        return self.zones[self.score.mean(axis=0).argmin()]
+
+    @cached_property
+    def resiliency(self) -> dict[str, dict[int, float]]:
+        kinds = {"network": (self.total_supplied, self.total_required), "nodal": (self.supplied, self.required)}
+        return {
+            kind: {percent: resiliency(*volumes, percent) for percent in THRESHOLDS} for kind, volumes in kinds.items()
+        }
+
+    def to_frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        index = pd.MultiIndex.from_product([np.arange(len(self.on)) * self.period, self.zones], names=["time", "zone"])
+        return pd.DataFrame(
+            {name: getattr(self, name).ravel() for name in ("on", "score", "supplied", "required")}, index=index
+        )
+
+    def to_inp(self, text: str) -> str:
+        """The text of the network's own .inp file, with this schedule written into its demand patterns."""
+        from hydronet.inp.rationing import rationed
+
+        zone_of = dict(zip(self.network.name_nodes(self._zones.nodes), self._zones.zone.tolist(), strict=True))
+        return rationed(text, self.network, zone_of, self.on, self.period, self._law.closest_in_epanet())

@@ -1,0 +1,54 @@
+"""The paper's particle swarm, on binary choices."""
+
+import numpy as np
+
+from hydronet.analysis.schedule import outage
+from hydronet.analysis.schedule.judge import Judge
+from hydronet.arrays import Bools, Floats
+
+PARTICLES, ITERATIONS, INERTIA, PULL = 30, 1000, 0.9, 2.0
+_TOP_SPEED = 4.0
+
+
+def fly(judge: Judge, iterations: int, rng: np.random.Generator, share_of_work: float = 1.0) -> None:
+    """A velocity is the urge to be on (positive) or off; a choice that goes against it flips with a chance
+    that grows with its size. A few flip at random, or a swarm that has gathered would never move again.
+    """
+    assert judge.best is not None
+    shape, weight = (PARTICLES, *judge.shape), judge.cell_volumes()
+    on = rng.random(shape) < judge.budget / max(weight.sum(), 1e-300)
+    own_best, own_fitness = np.broadcast_to(judge.best, shape).copy(), np.full(PARTICLES, -np.inf)
+    velocity, misjudged = np.zeros(shape, np.float32), np.zeros(PARTICLES)
+    for iteration in range(iterations):
+        on = _repaired(on, weight, judge.budget - misjudged, judge.longest, rng)
+        fitness, volume = judge.fitness(on)
+        misjudged = np.nan_to_num(volume - (on * weight).sum(axis=(1, 2)))
+        is_better = fitness > own_fitness
+        own_best[is_better], own_fitness[is_better] = on[is_better], fitness[is_better]
+        judge.end_round(share_of_work * (iteration + 1) / iterations)
+        here, (own, common, luck) = on.astype(np.float32), rng.random((3, *shape), np.float32)
+        velocity = np.clip(
+            INERTIA * velocity + PULL * (own * (own_best - here) + common * (judge.best - here)),
+            -_TOP_SPEED,
+            _TOP_SPEED,
+        )
+        on = on ^ ((luck < velocity * (1 - 2 * here) / _TOP_SPEED) | (luck > 1 - 1.5 / weight.size))
+
+
+def _repaired(on: Bools, weight: Floats, budget: Floats, longest: int, rng: np.random.Generator) -> Bools:
+    """End outages that are too long, then turn off spare cells at random until the budget should hold.
+
+    The judge has the last word: a particle that is still over never becomes anyone's best.
+    """
+    on = outage.enforced(on, longest)
+    for phase in rng.permutation(min(longest + 1, on.shape[1])):
+        excess = on.reshape(len(on), -1) @ weight.ravel() - budget
+        if not len(over := (excess > 0).nonzero()[0]):
+            break
+        periods = slice(phase, None, longest + 1)
+        is_spare, order = outage.spare(on[over], longest)[:, periods], rng.permutation(weight[periods].size)
+        saving = (is_spare * weight[periods]).reshape(len(over), -1)[:, order]
+        is_cut = np.empty(saving.shape, bool)
+        is_cut[:, order] = (saving > 0) & (saving.cumsum(axis=1) - saving < excess[over, None])
+        on[over, periods] &= ~is_cut.reshape(is_spare.shape)
+    return on

@@ -1,0 +1,98 @@
+"""Who is switched together, and when they can be."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from hydronet.arrays import Floats, Ints
+from hydronet.errors import InputError, Notice, Problem, listing
+from hydronet.inp.reader import FilePath
+from hydronet.network.model import Network
+from hydronet.network.units import DAY
+from hydronet.sheets import Sheet
+
+MOST_ZONES, MOST_PERIODS = 500, 2016
+_MOST_CONSUMERS_ALONE = 100
+_COLUMNS = {"id": ("node", "junction", "node id", "name"), "zone": ("district", "dma", "tag", "sector")}
+
+
+@dataclass(frozen=True, eq=False)
+class Zones:
+    """`nodes` are the consumers that can be switched; `zone` and `weight` say whose they are, and how much of it."""
+
+    names: tuple[str, ...]
+    nodes: Ints
+    zone: Ints
+    weight: Floats
+    warnings: tuple[Notice, ...]
+
+    def total(self, by_node: Floats, weighted: bool = False) -> Floats:
+        """[..., node] to [..., zone]."""
+        values = by_node[..., self.nodes] * (self.weight if weighted else 1.0)
+        return np.add.reduceat(values, np.searchsorted(self.zone, np.arange(len(self.names))), axis=-1)
+
+
+def make_zones(network: Network, zones: Mapping[str, str] | str | None) -> Zones:
+    consumers = network.name_nodes(network.consumers)
+    if not consumers:
+        raise InputError("No junction has a demand, so there is nothing to schedule.")
+    if zones is None and len(consumers) > _MOST_CONSUMERS_ALONE:
+        tags = "Add --zones tags to use the file's [TAGS], or give" if any(network.node_tags) else "Give"
+        cause = f"{len(consumers):,} consumers are too many to switch one by one."
+        raise InputError(Problem(cause, f"{tags} --zones FILE.csv with the columns id and zone."))
+    if isinstance(zones, str) and zones != "tags":
+        raise InputError('Zones are a mapping from junction to zone, or "tags".')
+    if isinstance(zones, str):
+        zones = dict(zip(network.node_ids, network.node_tags, strict=True))
+    zone_of = dict(zip(consumers, consumers, strict=True)) if zones is None else zones
+    zoned = {network.node_index(name): zone for name, zone in zone_of.items() if zone}
+    zoned = {node: zoned[node] for node in network.consumers.tolist() if node in zoned}
+    numbers = {name: at for at, name in enumerate(dict.fromkeys(zoned.values()))}
+    if not 0 < len(numbers) <= MOST_ZONES:
+        cause = f"The consumers fall into {len(numbers):,} zones; it takes from 1 to {MOST_ZONES}."
+        raise InputError(Problem(cause, "Give each a zone in a CSV, or in [TAGS] as: NODE id zone."))
+    nodes = np.array(sorted(zoned, key=lambda node: numbers[zoned[node]]))
+    zone = np.array([numbers[zoned[node]] for node in nodes.tolist()])
+    base = np.bincount(network.demand_node, np.maximum(network.demand_base, 0))[nodes]
+    loose = network.name_nodes(np.setdiff1d(network.consumers, nodes))
+    warnings = (
+        (Notice("unzoned", f"Consumers in no zone are always supplied: {listing(loose)}.", loose),) if loose else ()
+    )
+    return Zones(tuple(numbers), nodes, zone, base / np.bincount(zone, base)[zone], warnings)
+
+
+def read_zones(path: FilePath, network: Network, *, encoding: str | None = None) -> dict[str, str]:
+    """Each junction's zone, from a CSV with the columns id and zone."""
+    sheet, known = (
+        Sheet(path, _COLUMNS, list(_COLUMNS), encoding),
+        dict(zip(network.node_ids, network.node_ids, strict=True)),
+    )
+    zones: dict[str, str] = {}
+    for row in sheet.rows:
+        name, zone = sheet.look_up(row, "id", known, "node"), row.cells.get("zone", "")
+        if name is not None and zones.setdefault(name, zone) != zone:
+            sheet.error(row, f"Node {name!r} is already in zone {zones[name]!r}.", "Keep one of the two.")
+    sheet.finish()
+    return zones
+
+
+def count_periods(network: Network, horizon: int | None, period: int | None) -> tuple[int, int]:
+    """(number of periods, their length in seconds).
+
+    A file that runs from 0:00 to 23:00 lists the starts of 24 hours, as one that runs to 24:00 does.
+    """
+    times = network.times
+    if period is None:
+        period = min(times.pattern_step, times.report_step) if times.duration else 3600
+    if period < 1 or (horizon is not None and (horizon < 1 or horizon % period)):
+        raise InputError("The horizon must be a whole number of periods, and both must be above zero.")
+    if horizon is None:
+        horizon = times.duration or DAY
+        horizon += period * bool(horizon % DAY and (horizon + period) % DAY == 0)
+    count = math.ceil(horizon / period)
+    if count > MOST_PERIODS:
+        cause = f"There would be {count:,} periods; the limit is {MOST_PERIODS:,}."
+        raise InputError(Problem(cause, "Give a shorter --horizon or a longer --period."))
+    return count, period

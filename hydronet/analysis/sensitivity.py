@@ -1,0 +1,115 @@
+"""Exact derivatives of a head or flow by every demand and roughness."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from hydronet.arrays import Floats
+from hydronet.errors import InputError, NoSolutionError, Notice
+from hydronet.network.model import Network
+from hydronet.physics import losses
+from hydronet.physics.outlets import demand_law, odd_power
+from hydronet.solvers.adjoint import Adjoint
+from hydronet.solvers.convergence import Stopping
+from hydronet.solvers.driver import Driver
+from hydronet.solvers.equations import Equations
+from hydronet.solvers.methods.gga import Gga
+from hydronet.solvers.parts import DEMAND
+from hydronet.solvers.solution import Solution
+from hydronet.solvers.solve import law_warnings, solve_opening
+from hydronet.solvers.system import System
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_NUDGE = 1e-5
+
+
+@dataclass(frozen=True, eq=False)
+class Sensitivity:
+    """Derivatives of the head at `node` or the flow in `link`, while no valve or pump changes status.
+
+    `by_demand` follows `junction_ids` and is per m3/s required; `by_roughness` follows `pipe_ids`.
+    """
+
+    solution: Solution
+    node: str | None
+    link: str | None
+    by_demand: Floats
+    by_roughness: Floats
+
+    def to_frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        network = self.solution.network
+        parts = {
+            "demand": pd.Series(self.by_demand, network.junction_ids),
+            "roughness": pd.Series(self.by_roughness, network.pipe_ids),
+        }
+        return pd.concat(parts, names=["parameter", "id"]).to_frame("derivative")
+
+
+def sensitivity(
+    network: Network,
+    node: str | None = None,
+    *,
+    link: str | None = None,
+    tolerance: float = 1e-8,
+    demand_model: str | None = None,
+    min_pressure: float | None = None,
+    required_pressure: float | None = None,
+) -> Sensitivity:
+    """Solve time 0 and differentiate one node's head or one link's flow. Raises NoSolutionError if it has none."""
+    if (node is None) == (link is None):
+        raise InputError("Name either a node or a link.")
+    output = network.node_index(node) if node is not None else len(network.node_ids) + network.link_index(link or "")
+    law = demand_law(network.options, demand_model, min_pressure, required_pressure)
+    driver = Driver(System(network, law, any_junction_draws=True), Gga, Stopping(tolerance))
+    solution, point = solve_opening(
+        driver, "gga", "velocity", law_warnings(network, law, min_pressure, required_pressure)
+    )
+    solution.require_converged()
+    if node is not None and np.isnan(solution.head[output]):
+        raise NoSolutionError(
+            Notice("cut-off", f"Node {node} is cut off from every source, so it has no head.", (node,))
+        )
+    adjoint = Adjoint(driver.branches, point)
+    by_inflow, by_gain = adjoint.of(output)
+    by_demand, by_roughness = (
+        -by_inflow * _share_drawn(adjoint.equations),
+        -by_gain * _loss_by_roughness(adjoint.equations),
+    )
+    return Sensitivity(solution, node, link, by_demand[network.junctions], by_roughness[network.pipes])
+
+
+def _share_drawn(equations: Equations) -> Floats:
+    """How much more a node draws, at its present pressure, for each unit more that it requires."""
+    system, outlets = equations.system, equations.system.outlets
+    if system.law.model == "dda":
+        return np.ones(system.node_count)
+    x = np.clip((equations.head[outlets.node] - outlets.base) / outlets.span, outlets.low, outlets.high)
+    shares = outlets.weight * odd_power(x, outlets.exponent) * (outlets.role == DEMAND)
+    return np.where(equations.instant.required < 0, 1.0, np.bincount(outlets.node, shares, system.node_count))
+
+
+def _loss_by_roughness(equations: Equations) -> Floats:
+    friction, flow, roughness = (
+        equations.system.friction,
+        equations.flow[equations.branches.links],
+        equations.system.network.roughness,
+    )
+    rest = 0.0, 0.0, losses.UNKNOWN_DROP
+    if friction.law == losses.DARCY_WEISBACH:
+        # A central difference of the friction formula alone, good to ten digits, spares it a twin.
+        rougher, smoother = (
+            losses.darcy_weisbach(
+                flow, friction.resistance, friction.roughness * factor, friction.reynolds, *rest, 1.0
+            )[0]
+            for factor in (1 + _NUDGE, 1 - _NUDGE)
+        )
+        by_logarithm = (rougher - smoother) / (2 * _NUDGE)
+    else:
+        loss = losses.power_law(flow, friction.resistance, friction.exponent, *rest)[0]
+        by_logarithm = losses.resistance_powers(friction.law)[1] * loss
+    return np.asarray(by_logarithm / np.where(roughness > 0, roughness, np.inf))

@@ -1,0 +1,1 @@
+"""Studies of many scenarios: from a table or at random, and their summary."""

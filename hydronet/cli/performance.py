@@ -1,0 +1,74 @@
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from hydronet.cli import options
+from hydronet.cli.fuzzy import fuzzy_result, uncertainty
+
+if TYPE_CHECKING:
+    from hydronet.cli.request import Request
+
+
+@click.command("performance", short_help="One score for how well a network serves.")
+@options.network_input
+@click.option("--min-index", type=options.Number(0, 1), help="Exit 1 if the network's index is lower.")
+@options.input_file("--curves", "Penalty curves and weights.", "toml")
+@click.option(
+    "--beside",
+    type=options.one_of("dda", "shirzad", "wagner", "none"),
+    help="A second demand model to score. [default: shirzad beside dda, else dda]",
+)
+@click.option("--fuzzy", is_flag=True, help="Score the centroids of fuzzy results. The next four flags imply it.")
+@uncertainty
+@options.plot("the indices, weakest first,")
+@options.demand
+@options.tolerance
+@options.output("nodes", "links", "network")
+def command(**flags: Any) -> None:
+    """Score each junction, each pipe and the whole network at time 0, from 0 (worst) to 1 (best).
+
+    \b
+    Examples:
+      hydronet performance kadu.inp --min-index 0.5
+      hydronet performance kadu.inp --fuzzy --demand 15% --roughness 10%
+    """
+    from hydronet.analysis.penalties import read_curves
+    from hydronet.analysis.performance import performance
+    from hydronet.cli.request import Request, stop_if_missed
+    from hydronet.errors import NoSolutionError, Notice
+    from hydronet.output.fuzzy import search_words
+    from hydronet.output.performance import performance_page
+
+    request = Request(flags)
+    curves = read_curves(flags["curves"], encoding=flags["encoding"]) if flags["curves"] else None
+    flags["fuzzy"] |= any(flags[flag] is not None for flag in ("demand", "roughness", "bounds", "observed"))
+    with request.reporting_failure():
+        first = _results(request)
+        result, beside, warnings = performance(first, curves), None, first.warnings
+    other = flags["beside"] or ("shirzad" if result.demand_model == "dda" else "dda")
+    if other not in ("none", result.demand_model):
+        same_inputs = (
+            {"bounds": first.bounds, "demand": None, "roughness": None, "observed": None} if flags["fuzzy"] else {}
+        )
+        try:
+            beside = performance(_results(request, demand_model=other, **same_inputs), curves)
+        except NoSolutionError as error:
+            warnings += (Notice(error.notice.code, f"With --demand-model {other}: {error}", error.notice.ids),)
+        if result.demand_model == "dda":  # they served the second model
+            warnings = tuple(notice for notice in warnings if notice.code != "pressure-limits-unused")
+    basis = f"centroids of a {search_words(first)}" if flags["fuzzy"] else "the solution at time 0"
+    request.write(performance_page(result, beside, basis, request.units, warnings), "links")
+    if flags["plot"]:
+        from hydronet.output.plots.performance import plot_performance
+
+        plot_performance(flags["plot"], result, beside)
+    is_low = flags["min_index"] is not None and result.network_index < flags["min_index"]
+    stop_if_missed([f"The network's index, {result.network_index:.4f}, is below --min-index."] * is_low)
+
+
+def _results(request: "Request", **overrides: Any) -> Any:
+    from hydronet.solvers.solve import solve
+
+    if request.flags["fuzzy"]:
+        return fuzzy_result(request, **overrides)
+    return solve(request.network, tolerance=request.flags["tolerance"], **(request.demand() | overrides))

@@ -1,0 +1,129 @@
+"""Fuzzy bounds as tables."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from hydronet.analysis.fuzzy.cuts import Cuts, Fuzzy
+from hydronet.analysis.limits import Limit
+from hydronet.arrays import Ints
+from hydronet.errors import counted
+from hydronet.network.units import Unit, Units
+from hydronet.output.solution import DEMAND_WORDS, heading, size_line
+from hydronet.output.table import NO_UNIT, Block, Column, Page, Summary, Table, quantity_units
+
+_QUANTITIES = {"nodes": ("pressure", "head"), "links": ("flow", "velocity")}
+
+
+def search_words(result: Fuzzy) -> str:
+    failed = f", of which {result.failed:,} failed" if result.failed else ""
+    return f"{result.search} search at {len(result.alpha)} levels, {counted(result.solves, 'solve')}{failed}"
+
+
+def searched(result: Fuzzy, kind: str) -> Ints:
+    """The nodes or links that were asked for. Cut-off nodes are shown too if all others are."""
+    is_known = ~np.isnan((result.head if kind == "nodes" else result.flow).crisp)
+    is_whole = kind == "nodes" and (is_known != np.isnan(result.crisp.head)).all()
+    return np.flatnonzero(is_known | is_whole)
+
+
+def fuzzy_page(result: Fuzzy, limits: tuple[Limit, ...], units: Units, roughness: Unit) -> Page:
+    network, unit = result.crisp.network, quantity_units(units)
+    ids, risks = {"nodes": network.node_ids, "links": network.link_ids}, _risks(result, limits, units)
+    document: dict[str, Any] = {"demand_model": result.crisp.demand_model, "converged": True, "search": result.search}
+    document |= {"solves": result.solves, "failed": result.failed, "alpha": result.alpha}
+    tables: dict[str, Any] = {"risks": [risks], "inputs": [bounds_table(result, units, roughness)]}
+    for kind, quantities in _QUANTITIES.items():
+        document[kind] = _rows(result, kind, ids[kind], unit)
+        tables[kind] = _levels(result, kind, ids[kind], {name: unit[name] for name in quantities})
+    lines = [
+        size_line(network),
+        ("Demand", DEMAND_WORDS[result.crisp.demand_model]),
+        ("Inputs", f"{len(result.bounds.uncertain):,} uncertain"),
+        ("Search", search_words(result)),
+        ("Bounds", "the extremes of all corners" if result.search == "vertex" else "attained, not proven"),
+    ]
+    blocks: list[Block] = [Summary(heading(network), lines)]
+    for kind, name, title in (
+        ("nodes", "pressure", "Pressures"),
+        ("links", "flow", "Flows"),
+        ("links", "velocity", "Velocities"),
+    ):
+        if len(rows := searched(result, kind)):
+            blocks.append(_ranges(title, ids[kind], getattr(result, name), unit[name]).take(rows))
+    blocks.append(risks if len(risks) else "Nothing may break the design limits.")
+    return Page(document | {"risks": risks, "inputs": tables["inputs"][0]}, tables, blocks, result.warnings)
+
+
+def bounds_table(result: Fuzzy, units: Units, roughness: Unit) -> Table:
+    """In the form that --bounds reads."""
+    network, bounds = result.crisp.network, result.bounds
+    size = np.where(bounds.is_demand, units.flow.size, roughness.size)
+    columns = [
+        Column("id", network.junction_ids + network.pipe_ids),
+        Column("parameter", np.where(bounds.is_demand, "demand", "roughness").tolist()),
+        *(Column(name, getattr(bounds, name) / size, NO_UNIT) for name in ("low", "high", "crisp")),
+        Column("unit", np.where(bounds.is_demand, units.flow.label, roughness.label).tolist()),
+    ]
+    return Table("Inputs", columns).take(bounds.uncertain)
+
+
+def _rows(result: Fuzzy, kind: str, ids: tuple[str, ...], unit: dict[str, Unit]) -> Iterator[dict[str, Any]]:
+    def of(cuts: Cuts, at: int, size: float) -> dict[str, Any]:
+        return {part: getattr(cuts, part)[..., at] / size for part in ("low", "high", "crisp", "centroid")}
+
+    for at in searched(result, kind).tolist():
+        yield {"id": ids[at]} | {name: of(getattr(result, name), at, unit[name].size) for name in _QUANTITIES[kind]}
+
+
+def _levels(result: Fuzzy, kind: str, ids: tuple[str, ...], unit: dict[str, Unit]) -> Iterator[Table]:
+    for level, alpha in enumerate(result.alpha.tolist()):
+        columns = [Column("id", ids)]
+        for name, cuts in ((name, getattr(result, name)) for name in unit):
+            parts = {"low": cuts.low[level], "high": cuts.high[level], "centroid": cuts.centroid}
+            columns += [Column(f"{name}_{part}", values, unit[name]) for part, values in parts.items()]
+        yield Table(kind.title(), columns).take(searched(result, kind)).led_by("alpha", alpha, NO_UNIT)
+
+
+def _ranges(title: str, ids: tuple[str, ...], cuts: Cuts, unit: Unit) -> Table:
+    parts = {"low": cuts.low[0], "crisp": cuts.crisp, "high": cuts.high[0], "centroid": cuts.centroid}
+    columns = [Column("id", ids), *(Column(name, values, unit) for name, values in parts.items())]
+    return Table(f"{title} at alpha 0", columns, cuts.high[0] - cuts.low[0], "the widest")
+
+
+def _risks(result: Fuzzy, limits: tuple[Limit, ...], units: Units) -> Table:
+    """`possibility` is the highest level at which an element breaks the limit: 1 if it does so as modelled."""
+    network, rows = result.crisp.network, []
+    open_pipes = network.pipes[result.velocity.high[0, network.pipes] > 0]
+    for quantity, side, limit in limits:
+        places, ids = (
+            (network.consumers, network.node_ids) if quantity == "pressure" else (open_pipes, network.link_ids)
+        )
+        cuts, unit = getattr(result, quantity), getattr(units, quantity)
+        values = (cuts.low if side == "min" else cuts.high)[:, places]
+        breaks = values < limit - 1e-9 if side == "min" else values > limit + 1e-9
+        for at in np.flatnonzero(breaks[0]).tolist():
+            rows.append(
+                (
+                    ids[places[at]],
+                    quantity,
+                    values[0, at] / unit.size,
+                    side,
+                    limit / unit.size,
+                    unit.label,
+                    result.alpha[breaks[:, at].sum() - 1],
+                )
+            )
+    rows.sort(key=lambda row: (-row[6], -abs(row[2] - row[4]) / (abs(row[4]) or 1)))
+    kinds = {
+        "id": None,
+        "quantity": None,
+        "value": NO_UNIT,
+        "side": None,
+        "limit": NO_UNIT,
+        "unit": None,
+        "possibility": NO_UNIT,
+    }
+    columns = [Column(key, [row[at] for row in rows], kind, 2) for at, (key, kind) in enumerate(kinds.items())]
+    return Table("May break a design limit", columns, worst="the likeliest")

@@ -1,0 +1,63 @@
+"""Performance indices as tables, the weakest elements first."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from hydronet.analysis.performance import PIPE_INDICES, Performance
+from hydronet.errors import Notice
+from hydronet.network.units import Units
+from hydronet.output.solution import DEMAND_WORDS, heading, size_line
+from hydronet.output.table import NO_UNIT, Block, Column, Page, Summary, Table
+
+
+def performance_page(
+    result: Performance, beside: Performance | None, basis: str, units: Units, warnings: Sequence[Notice]
+) -> Page:
+    network = result.network
+    nodes = [
+        Column("id", network.junction_ids),
+        Column("pressure", result.pressure, units.pressure),
+        Column("index", result.node_index, NO_UNIT, 2),
+    ]
+    links = [Column("id", network.pipe_ids), Column("velocity", result.velocity, units.velocity)]
+    links += [Column(name, getattr(result, name), NO_UNIT, 2) for name in PIPE_INDICES] + [
+        Column("weight", result.weight, NO_UNIT, 3)
+    ]
+    lines = [
+        size_line(network),
+        ("Basis", basis),
+        ("Network index", f"{result.network_index:.3f} with {DEMAND_WORDS[result.demand_model]}"),
+    ]
+    document: dict[str, Any] = {
+        "network_index": result.network_index,
+        "demand_model": result.demand_model,
+        "converged": True,
+        "beside": None,
+    }
+    if beside:
+        nodes.append(Column(f"{beside.demand_model}_index", beside.node_index, NO_UNIT, 2))
+        links.append(Column(f"{beside.demand_model}_index", beside.index, NO_UNIT, 2))
+        lines.append(("", f"{beside.network_index:.3f} with {DEMAND_WORDS[beside.demand_model]}"))
+        document["beside"] = {"demand_model": beside.demand_model, "network_index": beside.network_index}
+    tables = {
+        "nodes": Table("Junctions", nodes, worst="the weakest"),
+        "links": Table("Pipes", links, worst="the weakest"),
+    }
+    blocks: list[Block] = [
+        Summary(heading(network), lines),
+        tables["nodes"].take(np.argsort(result.node_index, kind="stable")),
+    ]
+    blocks.append(
+        tables["links"]
+        .take(np.argsort(result.index, kind="stable"))
+        .only(*(c.key for c in links if c.key not in ("velocity", "weight")))
+    )
+    models = [each for each in (result, beside) if each]
+    totals = [
+        Column("demand_model", [each.demand_model for each in models]),
+        Column("network_index", [each.network_index for each in models], NO_UNIT),
+    ]
+    parts = {name: [table] for name, table in (tables | {"network": Table("Network", totals)}).items()}
+    return Page(document | tables, dict(parts), blocks, warnings)

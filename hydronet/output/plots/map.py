@@ -1,0 +1,66 @@
+"""The network, coloured by pressure and velocity."""
+
+import numpy as np
+from matplotlib.collections import LineCollection
+from matplotlib.colors import LinearSegmentedColormap, Normalize
+
+from hydronet.network import codes
+from hydronet.network.clock import format_time
+from hydronet.network.units import Units
+from hydronet.output.drawing import CUT_OFF_COLOUR, PRESSURE_COLOURS, VELOCITY_COLOURS, draw
+from hydronet.output.plots.canvas import figure, label
+from hydronet.output.solution import heading
+from hydronet.solvers.solution import Solution
+
+_MOST_LABELS = 40
+
+
+def plot_map(path: str, solution: Solution, units: Units) -> None:
+    network, drawing = solution.network, draw(solution, units)
+    by_pressure, by_velocity = (
+        LinearSegmentedColormap.from_list("", colours) for colours in (PRESSURE_COLOURS, VELOCITY_COLOURS)
+    )
+    with figure(path, heading(network), 10, 7.5) as drawn:
+        axes = drawn.subplots()
+        links = LineCollection(
+            drawing.lines, array=drawing.velocity, cmap=by_velocity, norm=Normalize(0, drawing.top_velocity)
+        )
+        links.set(linewidth=drawing.line_width, zorder=1)
+        axes.add_collection(links)
+        wet = network.junctions[np.isfinite(drawing.pressure[network.junctions])]
+        scale, area = Normalize(*drawing.pressure_range), (0.8 * drawing.node_size) ** 2
+        nodes = axes.scatter(
+            *drawing.place[wet].T, area, drawing.pressure[wet], cmap=by_pressure, norm=scale, linewidths=0
+        )
+        is_valve = (network.link_kind > codes.PUMP) & (network.link_kind != codes.TCV)
+        symbols = (
+            ("reservoir", "s", drawing.place[network.node_kind == codes.RESERVOIR]),
+            ("tank", "^", drawing.place[network.node_kind == codes.TANK]),
+            ("pump", "D", drawing.middle[network.link_kind == codes.PUMP]),
+            ("control valve", "X", drawing.middle[is_valve]),
+            ("cut off", "o", drawing.place[np.isnan(drawing.pressure)]),
+        )
+        for name, marker, places in symbols:
+            if len(places):
+                axes.scatter(
+                    *places.T,
+                    max(area * 0.7, 22),
+                    "white",
+                    marker=marker,
+                    edgecolors=CUT_OFF_COLOUR,
+                    linewidths=0.9,
+                    label=name,
+                )
+        for name, place in (
+            zip(network.node_ids, drawing.place, strict=True) if len(drawing.place) <= _MOST_LABELS else ()
+        ):
+            axes.annotate(label(name, 14), place, xytext=(6, 6), textcoords="offset points", fontsize=8)
+        ends = "both" if len(wet) > 200 else "neither"
+        drawn.colorbar(
+            links, label=f"Velocity ({units.velocity.label})", shrink=0.6, pad=0.01, extend=ends.replace("both", "max")
+        )
+        drawn.colorbar(nodes, label=f"Pressure ({units.pressure.label})", shrink=0.6, pad=0.02, extend=ends)
+        drawn.legend(loc="outside lower center", ncols=5)
+        axes.set_title(f"At {format_time(solution.time)}. {drawing.note}".strip())
+        axes.set_aspect("equal", "datalim")
+        axes.set_axis_off()

@@ -1,0 +1,86 @@
+"""A schedule: who is on when, supply against need, and the optimiser's progress."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.colors import ListedColormap
+from matplotlib.ticker import MaxNLocator
+
+from hydronet.analysis.schedule.result import Schedule
+from hydronet.network.units import Units
+from hydronet.output.plots.canvas import BLUE, GREY, RED, figure, label
+from hydronet.output.solution import DEMAND_WORDS, heading
+
+_MOST_LABELS, _PALE = 36, "#dddddd"
+
+
+def plot_schedules(path: str, runs: Sequence[Schedule], units: Units) -> None:
+    height = 6.0 + 0.07 * min(len(runs[0].zones), _MOST_LABELS)
+    with figure(path, heading(runs[0].network), 11, height * len(runs)) as drawn:
+        for part, run in zip(drawn.subfigures(len(runs), 1, squeeze=False)[:, 0], runs, strict=True):
+            (chart, by_zone), (by_time, progress) = part.subplots(
+                2, 2, width_ratios=(3, 2), height_ratios=(height - 3, 3)
+            )
+            _chart(chart, run)
+            _by_zone(by_zone, run, units)
+            _by_time(by_time, run, units)
+            _progress(progress, run)
+
+
+def _chart(axes: Any, run: Schedule) -> None:
+    hours = np.arange(len(run.on) + 1) * run.period / 3600
+    lines = 0.5 if max(run.on.shape) <= 48 else 0
+    axes.pcolormesh(
+        hours,
+        np.arange(len(run.zones) + 1) - 0.5,
+        run.on.T,
+        cmap=ListedColormap([_PALE, BLUE]),
+        vmin=0,
+        vmax=1,
+        edgecolor="w",
+        linewidth=lines,
+    )
+    axes.set(title=f"Supply (blue is on), {DEMAND_WORDS[run.demand_model]}", xlabel="Hour")
+    _name_zones(axes, run)
+
+
+def _name_zones(axes: Any, run: Schedule) -> None:
+    axes.set_ylim(len(run.zones) - 0.5, -0.5)
+    if len(run.zones) <= _MOST_LABELS:
+        axes.set_yticks(range(len(run.zones)), [label(zone, 16) for zone in run.zones], fontsize=8)
+
+
+def _by_zone(axes: Any, run: Schedule, units: Units) -> None:
+    places, colours = np.arange(len(run.zones)), [RED if zone == run.worst_zone else BLUE for zone in run.zones]
+    axes.barh(places, run.required.sum(axis=0) / units.volume.size, 0.8, color=_PALE)
+    axes.barh(places, run.supplied.sum(axis=0) / units.volume.size, 0.45, color=colours)
+    axes.set(title="Supplied against required (grey); worst served in red", xlabel=f"Volume ({units.volume.label})")
+    _name_zones(axes, run)
+
+
+def _by_time(axes: Any, run: Schedule, units: Units) -> None:
+    hours = np.arange(len(run.on) + 1) * run.period / 3600
+    axes.stairs(run.total_required / units.volume.size, hours, fill=True, color=_PALE)
+    axes.stairs(run.total_supplied / units.volume.size, hours, color=BLUE, linewidth=2, baseline=None)
+    axes.set(
+        title="Supplied against required (grey)",
+        xlabel="Hour",
+        ylabel=f"Volume ({units.volume.label})",
+        xlim=(0, hours[-1]),
+    )
+
+
+def _progress(axes: Any, run: Schedule) -> None:
+    axes.plot(
+        run.history or (run.objective,), color=BLUE, marker="o" if len(run.history) < 2 else None, label="best so far"
+    )
+    for value, words, colour in (
+        (run.upper_bound, "proven bound", RED),
+        (run.rotation_objective, "plain rotation", GREY),
+    ):
+        if value is not None:
+            axes.axhline(value, color=colour, linestyle="--", linewidth=1, label=words)
+    axes.set(title=f"Objective {run.objective:.4f} ({run.optimizer})", xlabel="Round")
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.legend(loc="center right", fontsize=8)
