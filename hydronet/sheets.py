@@ -58,7 +58,7 @@ class Sheet:
         self._decimal_mark = self._mark_in_use(delimiter)
 
     def error(self, row: Row | None, cause: str, remedy: str = "") -> None:
-        self._problems.append(Problem(cause, remedy, self.file, row and row.line, row and row.text))
+        self._problems.append(Problem(cause, remedy, self.file, row.line if row else None, row.text if row else None))
         if len(self._problems) >= _MOST_PROBLEMS:
             self.finish()
 

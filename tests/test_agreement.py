@@ -62,7 +62,8 @@ def test_random_networks_with_pumps_valves_and_tanks(seed, write):
     [
         "PBV 0.6 0", "PBV 0.01 900", "TCV 400 5", "GPV LOSS 0", "PCV 35 4", "PCV 35 4 OPENING", "PCV 5 4 OPENING",
         "FCV 1 0", "FCV 90 3", "PRV 49.5 1", "PRV 20 0", "PSV 49.1 0", "PSV 80 0", "PRV 20 6\n[STATUS]\nV OPEN",
-        "TCV 400 5\n[STATUS]\nV OPEN", "FCV 9 0\n[CONTROLS]\nLINK V 2 AT TIME 0", "TCV 1 0\n[CONTROLS]\nLINK V 900 IF NODE J3 ABOVE 20",
+        "TCV 400 5\n[STATUS]\nV OPEN", "FCV 9 0\n[CONTROLS]\nLINK V 2 AT TIME 0",
+        "TCV 1 0\n[CONTROLS]\nLINK V 900 IF NODE J3 ABOVE 20",
     ],
 )  # fmt: skip
 def test_every_valve(valve, write):
@@ -85,6 +86,7 @@ def test_every_pump_at_a_speed(rating, speed, write):
 @pytest.mark.parametrize("demand", [0.02, 0.25, 0.4, 3])
 def test_darcy_weisbach_from_laminar_to_turbulent(demand, write):
     path = write(
-        f"[JUNCTIONS]\nJ 0 {demand}\n[RESERVOIRS]\nR 90\n[PIPES]\nP R J 9000 100 0.3\n[OPTIONS]\nUNITS LPS\nHEADLOSS D-W\n"
+        f"[JUNCTIONS]\nJ 0 {demand}\n[RESERVOIRS]\nR 90\n[PIPES]\nP R J 9000 100 0.3\n[OPTIONS]\n"
+        "UNITS LPS\nHEADLOSS D-W\n"
     )
     assert 90 - hydronet.solve(hydronet.read(path)).head[0] == pytest.approx(90 - epanet(path)[0].head["J"], rel=1e-6)

@@ -49,7 +49,8 @@ def test_epanet_as_the_reference(flags):
 
 def test_the_engine_inside_wntr_serves_without_owa_epanet(write):
     path = write(TOWN.read_text())
-    script = f"import runpy, sys; sys.modules['epanet'] = None; runpy.run_path({str(ROOT / 'hydronet/analysis/epanet_engine.py')!r}, run_name='__main__')"
+    engine = ROOT / "hydronet/analysis/epanet_engine.py"
+    script = f"import runpy, sys; sys.modules['epanet'] = None; runpy.run_path({str(engine)!r}, {{}}, '__main__')"
     results = strict_json(
         subprocess.run([sys.executable, "-c", script], cwd=path.parent, capture_output=True, check=True).stdout
     )

@@ -10,7 +10,10 @@ import hydronet
 from hydronet.network.clock import parse_time
 from tests.support import INPUTS, LOOP, SAMPLES, TOWN, codes, run, run_json
 
-RULE = "[RULES]\nRULE 1\nIF TANK Tower LEVEL > 5\nOR SYSTEM CLOCKTIME >= 6 PM\nTHEN PIPE P7 STATUS IS CLOSED\nPRIORITY 1.5\n"
+RULE = (
+    "[RULES]\nRULE 1\nIF TANK Tower LEVEL > 5\nOR SYSTEM CLOCKTIME >= 6 PM\n"
+    "THEN PIPE P7 STATUS IS CLOSED\nPRIORITY 1.5\n"
+)
 KEYWORDS = (
     r"(?i)\b(OPEN|CLOSED|HEAD|PRV|LINK|NODE|IF|ABOVE|BELOW|UNITS|LPS|HEADLOSS|H-W|D-W|DURATION|TIMESTEP|THEN|STATUS)\b"
 )
@@ -132,7 +135,8 @@ def test_a_guess_that_touches_no_id_is_silent(read_text):
 )
 def test_pressure_units_apply_everywhere(unit, value, gravity, read_text):
     network = read_text(
-        f"{LOOP}PRESSURE {unit}\nSPECIFIC GRAVITY {gravity}\nREQUIRED PRESSURE {value}\n[VALVES]\nV J1 J3 100 PRV {value}\n"
+        f"{LOOP}PRESSURE {unit}\nSPECIFIC GRAVITY {gravity}\nREQUIRED PRESSURE {value}\n[VALVES]\n"
+        f"V J1 J3 100 PRV {value}\n"
         f"[CONTROLS]\nLINK V {value} IF NODE J1 BELOW {value}\n[RULES]\nRULE A\nIF NODE J1 PRESSURE < {value}\n"
         f"AND VALVE V SETTING = {value}\nTHEN VALVE V SETTING IS {value}\n"
     )
@@ -160,7 +164,8 @@ def test_status_ranges_by_text(read_text):
     [
         ("[DEMANDS]\nR1 5", "not-a-junction"), ("[END]\n[DEMANDS]\nJ1 5", "section-after-end"),
         ("[STATUS]\nP1 0", "status-ignored"), ("[PIPES]\nP5 J1 J2 100", "pipe-size-assumed"),
-        ("[ROUGHNESS]\nP1 90", "section-ignored"), ("UNITS CMH", "option-repeated"), ("HYDRAULICS USE x", "option-ignored"),
+        ("[ROUGHNESS]\nP1 90", "section-ignored"), ("UNITS CMH", "option-repeated"),
+        ("HYDRAULICS USE x", "option-ignored"),
         ("HEADLOSS D-W", "unlikely-roughness"), ("PATTERN none", "default-pattern-undefined"),
         ("[DEMANDS] J1 5", "text-after-heading"), ("[RULES]\nRULE 1\nIF SYSTEM TIME > 1", "rule-without-action"),
     ],
@@ -171,13 +176,17 @@ def test_nothing_is_dropped_in_silence(extra, code, read_text):
 
 def test_all_errors_come_at_once_with_their_lines(read_text):
     faults = {
-        "[JUNCTIONS]": None, "J1 3": "already used on line 2", "J8 nan": "not a usable number", "J9 1,5": "decimal comma",
+        "[JUNCTIONS]": None, "J1 3": "already used on line 2", "J8 nan": "not a usable number",
+        "J9 1,5": "decimal comma",
         "[PIPES]": None, "A J1 nowhere 1 1 1": "'nowhere' is not defined", "B J1 J2 0 1 1": "length is 0",
         "C J1 J2 1 -5 1": "diameter is -5", "D J1": "too few values", "E J1 J2 1 1 1 0 AJAR": "'AJAR' is not known",
         "[PUMPS]": None, "U J1 J2 HEAD lost": "curve 'lost'", "[TANKS]": None, "T 0 9 1 5 10": "levels out of order",
-        "[VALVES]": None, "V J1 R1 100 PRV 20": "pressure of a reservoir", "[TIMES]": None, "DURATION long": "not a time",
-        "[CONTROLS]": None, "LINK P9 OPEN AT TIME 1": "link 'P9'", "[RULES]": None, "THEN PIPE P1 STATUS IS OPEN": "out of place",
-        "[OPTIONS]": None, "VISCOSITY 0": "viscosity is 0", "COLOUR 3": "'COLOUR' is not known", "[PIPPES]": "not a section",
+        "[VALVES]": None, "V J1 R1 100 PRV 20": "pressure of a reservoir", "[TIMES]": None,
+        "DURATION long": "not a time",
+        "[CONTROLS]": None, "LINK P9 OPEN AT TIME 1": "link 'P9'", "[RULES]": None,
+        "THEN PIPE P1 STATUS IS OPEN": "out of place",
+        "[OPTIONS]": None, "VISCOSITY 0": "viscosity is 0", "COLOUR 3": "'COLOUR' is not known",
+        "[PIPPES]": "not a section",
     }  # fmt: skip
     with pytest.raises(hydronet.InputError) as caught:
         read_text(LOOP + "\r\n".join(faults))
@@ -192,7 +201,8 @@ def test_all_errors_come_at_once_with_their_lines(read_text):
 @pytest.mark.parametrize(
     ("content", "words"),
     [
-        (b"", "empty"), (b"hello", "no section"), (b"\x06\x09<EPANET2>\x00\x01", ".net"), (bytes(range(256)) * 9, "binary"),
+        (b"", "empty"), (b"hello", "no section"), (b"\x06\x09<EPANET2>\x00\x01", ".net"),
+        (bytes(range(256)) * 9, "binary"),
         (LOOP.replace("[RESERVOIRS]", ""), "no reservoir or tank"), (LOOP + ";" + "x" * 300_000, "limit is 200,000"),
         (LOOP + "[TIMES]\nDURATION 900 DAYS\nHYDRAULIC TIMESTEP 1 SEC", "limit is 2,000,000"),
     ],

@@ -61,14 +61,18 @@ def test_compiled_and_plain_engines_agree():
 @pytest.mark.parametrize(
     "extra",
     [
-        "[RULES]\nRULE A\nIF TANK Tower LEVEL > 4.5\nTHEN PUMP Pump STATUS IS CLOSED\nRULE B\nIF TANK Tower LEVEL <= 3.2\nTHEN PUMP Pump STATUS IS OPEN",
+        "[RULES]\nRULE A\nIF TANK Tower LEVEL > 4.5\nTHEN PUMP Pump STATUS IS CLOSED\nRULE B\n"
+        "IF TANK Tower LEVEL <= 3.2\nTHEN PUMP Pump STATUS IS OPEN",
         "[RULES]\nRULE A\nIF SYSTEM CLOCKTIME >= 10 PM\nOR SYSTEM CLOCKTIME < 5:10 AM\nAND NODE Ridge PRESSURE > 5\n"
-        "THEN VALVE Gate SETTING IS 15\nAND PUMP Pump SETTING IS 1.05\nELSE VALVE Gate SETTING IS 30\nAND PUMP Pump SETTING IS 0.93\n"
+        "THEN VALVE Gate SETTING IS 15\nAND PUMP Pump SETTING IS 1.05\nELSE VALVE Gate SETTING IS 30\n"
+        "AND PUMP Pump SETTING IS 0.93\n"
         "RULE B\nIF LINK P13 FLOW > 16\nTHEN VALVE Gate SETTING IS 35\nPRIORITY 2\n[TIMES]\nSTART CLOCKTIME 8 PM",
         "[RULES]\nRULE A\nIF SYSTEM TIME = 2:20\nTHEN PIPE P7 STATUS IS CLOSED\nRULE B\nIF PIPE P7 STATUS NOT OPEN\n"
         "AND TANK Tower DRAINTIME < 20\nTHEN PUMP Pump SETTING IS 1.1\nRULE C\nIF JUNCTION Mill DEMAND > 7\n"
-        "AND VALVE Gate SETTING < 27\nTHEN VALVE Gate STATUS IS CLOSED\nDISABLED\nRULE D\nIF TANK Tower LEVEL > 5.5\nTHEN PUMP Pump SETTING IS 0.85",
-        "[CONTROLS]\nLINK Pump 0.9 AT CLOCKTIME 3:20 AM\nLINK Pump OPEN AT TIME 7.25\nLINK Gate OPEN IF NODE Quay BELOW 39",
+        "AND VALVE Gate SETTING < 27\nTHEN VALVE Gate STATUS IS CLOSED\nDISABLED\nRULE D\n"
+        "IF TANK Tower LEVEL > 5.5\nTHEN PUMP Pump SETTING IS 0.85",
+        "[CONTROLS]\nLINK Pump 0.9 AT CLOCKTIME 3:20 AM\nLINK Pump OPEN AT TIME 7.25\n"
+        "LINK Gate OPEN IF NODE Quay BELOW 39",
         "[TIMES]\nPATTERN START 5:00\nHYDRAULIC TIMESTEP 0:25\nREPORT TIMESTEP 2:00\nREPORT START 4:00",
     ],
     ids=["levels", "clock-else-priority", "time-status-draintime", "simple", "times"],
@@ -79,7 +83,8 @@ def test_rules_and_controls(extra, write):
 
 
 def test_a_volume_curve_and_a_model_from_wntr(write):
-    rule = "[RULES]\nRULE A\nIF TANK Tower LEVEL > 4\nAND SYSTEM TIME >= 3\nTHEN PIPE P7 STATUS IS CLOSED\nELSE PIPE P7 STATUS IS OPEN\n"
+    rule = "[RULES]\nRULE A\nIF TANK Tower LEVEL > 4\nAND SYSTEM TIME >= 3\n"
+    "THEN PIPE P7 STATUS IS CLOSED\nELSE PIPE P7 STATUS IS OPEN\n"
     text = (
         TOWN.read_text()
         .replace("16        0", "16 0 CONE")

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-
 from hydronet.analysis.agreement import STATISTICS, Agreement, agreement, no_agreement
 from hydronet.analysis.readings import Readings
 from hydronet.errors import InputError, Notice
@@ -126,7 +125,8 @@ def _measure(solution: Solution, seconds: float, reference: Readings) -> Contend
 
 def _own(network: Network, name: str, solution: Solution | None, settings: dict[str, Any]) -> Readings:
     if name in (*DEMAND_MODELS, "pda"):
-        solution = solve(network, **(settings | {"demand_model": name}))
+        settings = settings | {"demand_model": name}
+        solution = solve(network, **settings)
     solution = solution or solve(network, name, **settings)
     warnings = tuple(notice for notice in solution.warnings if notice.code != "pressure-limits-unused")
     return Readings(solution.head, solution.flow, name, None, solution.failure, warnings)

@@ -87,7 +87,8 @@ def check(
     share = None if delivered is None else (delivered, None)
     limits = design_limits(pressure=pressure, velocity=velocity, gradient=gradient, delivered=share)
     tallies: list[_Tally] = []
-    failure, notices = None, {}
+    failure = None
+    notices: dict[str, Notice] = {}
     for solution in [results] if isinstance(results, Solution) else results:
         tallies = tallies or [_Tally(limit, solution.network) for limit in limits]
         failure = failure or solution.failure

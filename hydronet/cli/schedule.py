@@ -54,9 +54,8 @@ def command(**flags: Any) -> None:
     models = [options.DEMAND_MODEL.convert(text, None, None) for text in _listed(flags["demand_model"])]
     if bool(shares) + (flags["volume"] is not None) not in ((0, 1) if flags["evaluate"] else (1,)):
         raise click.UsageError("Give either --available or --volume.")
-    scenarios = [
-        {"demand_model": model, "available": share} for model in models or ["shirzad"] for share in shares or [None]
-    ]
+    budgets: list[float | None] = [*shares] or [None]
+    scenarios = [{"demand_model": model, "available": share} for model in models or ["shirzad"] for share in budgets]
     if flags["export_inp"] and len(scenarios) > 1:
         raise click.UsageError("--export-inp writes one schedule; give one share and one demand model.")
     request = Request(flags)

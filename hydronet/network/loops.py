@@ -67,7 +67,8 @@ class Graph:
                 node = leader[node]
             return node
 
-        spanning, closing = [], []
+        spanning: list[int] = []
+        closing: list[int] = []
         for edge in sorted(edges, key=weight.__getitem__):
             first, second = find(self._start[edge]), find(self._end[edge])
             leader[first] = second

@@ -5,7 +5,7 @@ import json
 import math
 import re
 from collections.abc import Iterable, Iterator
-from typing import Any, TextIO
+from typing import IO, Any
 
 import numpy as np
 
@@ -18,7 +18,7 @@ _FORMULA_START = re.compile(r"\s*[=+\-@＝＋－＠]")
 _PLAIN_NUMBER = re.compile(r"[-+]?[0-9]+(\.[0-9]+)?")
 
 
-def write_csv(stream: TextIO, parts: Iterable[Table]) -> None:
+def write_csv(stream: IO[str], parts: Iterable[Table]) -> None:
     """One table, which may come in parts that have the same columns."""
     writer = csv.writer(stream, lineterminator="\n")
     for count, part in enumerate(parts):
@@ -39,7 +39,7 @@ def _csv_cells(column: Column) -> list[str]:
     return [inert(value) if isinstance(value, str) else _json_scalar(value, "") for value in column.values]
 
 
-def write_json(stream: TextIO, document: dict[str, Any]) -> None:
+def write_json(stream: IO[str], document: dict[str, Any]) -> None:
     """Tables become lists of rows. Iterators are read, and functions called, when their turn comes."""
     stream.writelines(_pieces(document, "\n"))
     stream.write("\n")

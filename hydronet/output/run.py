@@ -42,14 +42,15 @@ class Extremes:
 
 
 class WorstPeriod:
-    """Keeps the period with the lowest pressure at a junction, of those that pass by."""
+    """Keeps the period with the lowest pressure at a consumer, of those that pass by."""
 
     period: Solution
 
     def watching(self, periods: Iterable[Solution]) -> Iterator[Solution]:
         record = None
         for period in periods:
-            lowest = np.fmin.reduce(period.pressure[period.network.junctions], initial=np.inf)
+            served = period.network.consumers if len(period.network.consumers) else period.network.junctions
+            lowest = np.fmin.reduce(period.pressure[served], initial=np.inf)
             if record is None or (not period.converged, lowest) < record:
                 self.period, record = period, (not period.converged, lowest)
             yield period

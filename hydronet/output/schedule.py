@@ -151,11 +151,12 @@ def _blocks(run: Schedule, units: Units, is_brief: bool) -> Iterator[Block]:
     lines = [
         (
             "Plan",
-            f"{counted(len(run.zones), 'zone')}, {counted(len(run.on), 'period')} of {format_time(run.period)}, {DEMAND_WORDS[run.demand_model]}",
+            f"{counted(len(run.zones), 'zone')}, {counted(len(run.on), 'period')} of {format_time(run.period)},"
+            f" {DEMAND_WORDS[run.demand_model]}",
         ),
         (
             "Optimizer",
-            f"{'none: the rota as given' if run.optimizer == 'given' else run.optimizer}, {counted(run.solves, 'solve')}",
+            f"{'none: a given rota' if run.optimizer == 'given' else run.optimizer}, {counted(run.solves, 'solve')}",
         ),
         ("Objective", "; ".join([f"{run.objective:.4f}", *notes])),
         ("Water", ", ".join(water)),

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from hydronet.arrays import Ints
-from hydronet.errors import counted
+from hydronet.errors import counted, shorten
 from hydronet.network import codes
 from hydronet.network.clock import format_time
 from hydronet.network.model import Network
@@ -82,7 +82,7 @@ def period_document(solution: Solution, view: View) -> dict[str, Any]:
 
 
 def heading(network: Network) -> str:
-    return network.title.partition("\n")[0] or "Network"
+    return shorten(network.title.partition("\n")[0], 80) or "Network"
 
 
 def size_line(network: Network) -> tuple[str, str]:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hydronet.arrays import Bools, Floats
+from hydronet.arrays import Bools
 from hydronet.network import codes
 from hydronet.network.parts import Action, Rule
 from hydronet.simulation.premises import Premises, link_settings
@@ -58,7 +58,7 @@ class RuleBook:
         )
         self._premises.observe(point, drawn, status, setting)
         switches = self._mode == np.where(status[self._link] == codes.CLOSED, codes.OPEN, codes.CLOSED)
-        is_set: Floats = np.abs(self._setting - setting[self._link]) <= self._margin
+        is_set = np.abs(self._setting - setting[self._link]) <= self._margin
         self._has_effect = np.where(np.isnan(self._setting), switches, ~is_set)
         self._last = b"", Verdict()
 

@@ -79,7 +79,8 @@ class ChunkSolver:
 
     def _solve_regular(self, scenarios: Scenarios, chunk: Chunk) -> Ints:
         """By the kernel, in groups whose controls have done the same. Returns the scenarios left over."""
-        system, controls, everyone = self.system, self._controls, np.arange(scenarios.count)
+        system, controls = self.system, self._controls
+        everyone: Ints = np.arange(scenarios.count)
         groups, doubtful = [(self.opening.commands, everyone)], [everyone[:0]]
         if scenarios.source_head is not None and controls.controls:
             heads = self._heads(scenarios)

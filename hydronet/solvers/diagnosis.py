@@ -103,7 +103,7 @@ class Inspector:
                 if state.head.item(start) > state.head.item(end) or not first_flow * speed <= flow <= last_flow * speed:
                     beyond.append(link)
             elif state.mode.item(at) != codes.CLOSED == state.status.item(at) and not point.outcome.is_dry[start]:
-                if state.head[start] > system.floor[start] and state.head[end] < system.ceiling[end]:
-                    stopped.append(link)
+                has_room = state.head[start] > system.floor[start] and state.head[end] < system.ceiling[end]
+                stopped += [link] * bool(has_room)
         found = {"pump-cannot-lift": stopped, "pump-beyond-curve": beyond}
         return {code: np.array(links) for code, links in found.items() if links}

@@ -137,7 +137,9 @@ def fuzzy(
     show, alpha = progress or (lambda share: None), np.linspace(0, 1, levels)
     with Workers(Recipe(network, law, tolerance), jobs, scheduler) as workers:
         stages = levels - 1 + (bounds is None)
-        bounds = bounds or derive_bounds(workers, crisp, observed and observed.head, lambda share: show(share / stages))
+        bounds = bounds or derive_bounds(
+            workers, crisp, observed.head if observed else None, lambda share: show(share / stages)
+        )
         result = _search_levels(
             workers,
             crisp,
@@ -194,7 +196,8 @@ def _search_levels(
     low[:, unasked] = high[:, unasked] = np.nan
     count, warnings = len(network.node_ids), list(crisp.warnings)
     if total.first_failure:
-        message = f"{total.failed:,} of {total.solves:,} scenarios have no solution and are left out, so the ranges may be too narrow."
+        message = f"{total.failed:,} of {total.solves:,} scenarios have no solution and are left out,"
+        message += " so the ranges may be too narrow."
         warnings.append(
             Notice("scenarios-failed", f"{message} The first: {total.first_failure.message}", total.first_failure.ids)
         )

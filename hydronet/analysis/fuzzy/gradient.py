@@ -11,9 +11,11 @@ _MOST_MOVES = 14
 _DARCY_POWER = 0.25  # about how a loss grows with roughness; only its sign must be right
 
 
-def climb(solver: ChunkSolver, box: Box, goals: Ints, corners: Bools | None, crisp: Floats, enough: float) -> Record:
+def climb(
+    solver: ChunkSolver, box: Box, goals: Ints, corners: Bools | None, crisp: Floats, enough: float
+) -> tuple[Record, Floats]:
     """Climb from `corners`, or from the middle. A goal is done when its derivatives promise less than the
-    share `enough` of what it has gained over the `crisp` outputs.
+    share `enough` of what it has gained over the `crisp` outputs. Returns each one's own best too.
     """
     record = box.new_record()
     if corners is None:
@@ -41,7 +43,7 @@ def climb(solver: ChunkSolver, box: Box, goals: Ints, corners: Bools | None, cri
         corners, going = (best_corners[going] ^ flips)[is_worth_it], going[is_worth_it]
         if not len(going):
             break
-    return record
+    return record, best
 
 
 def try_neighbours(solver: ChunkSolver, box: Box, corners: Bools) -> Record:

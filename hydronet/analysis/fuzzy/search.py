@@ -2,13 +2,15 @@
 
 from collections.abc import Callable, Iterable
 from functools import partial
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hydronet.analysis.fuzzy import genetic, gradient
 from hydronet.analysis.fuzzy.box import Box, Record
 from hydronet.analysis.fuzzy.vertex import vertex_tasks
-from hydronet.arrays import Floats, Ints
+from hydronet.arrays import Bools, Floats, Ints
 from hydronet.errors import InputError, Problem
 from hydronet.solvers.batch import usual_chunk_size
 from hydronet.solvers.workers import Task, Workers
@@ -16,9 +18,9 @@ from hydronet.solvers.workers import Task, Workers
 SEARCHES = ("auto", "vertex", "genetic", "gradient")
 # Corners times links, which is about what the time goes with.
 _VERTEX_BY_CHOICE, _VERTEX_AT_MOST = 2_000_000, 2_000_000_000
-# With this few inputs the gradient search can afford more starts, and to try every neighbouring corner.
-_FEW_INPUTS, _RANDOM_STARTS, _VERY_FEW_INPUTS = 150, 16, 32
-_ROUNDS = 3
+# With few inputs the gradient search can afford random starts; with very few, to try every neighbouring corner.
+_FEW_INPUTS, _VERY_FEW_INPUTS = 150, 64
+_ROUNDS, _SHAKES = 3, 10
 
 
 def choose_search(search: str, inputs: int, links: int) -> str:
@@ -56,41 +58,52 @@ class Level:
 
     def gradient(self, crisp: Floats, narrower: Record | None) -> None:
         """Start where the level before ended. Then go on from any better corner that another goal has found."""
-        box, goals, inputs = self._box, self._goals, len(self._box.uncertain)
+        goals, inputs, record = self._goals, len(self._box.uncertain), self.record
         is_small, rng = inputs <= _FEW_INPUTS, np.random.default_rng(self._seed)
-        climb = partial(gradient.climb, box=box, crisp=crisp, enough=1e-5 if is_small else 2e-3)
-        groups = _groups(goals, self._size)
-        tasks = [partial(climb, goals=group, corners=narrower and narrower.corners(group)) for group in groups]
-        for _ in range(_RANDOM_STARTS * is_small):
-            tasks += [partial(climb, goals=group, corners=rng.random((len(group), inputs)) < 0.5) for group in groups]
-        own = np.full(len(self.record.score), -np.inf)
-        for task, found in zip(tasks, self._run(tasks, len(tasks), keeps=True), strict=True):
-            own[task.keywords["goals"]] = np.maximum(own, found)[task.keywords["goals"]]
-        behind = goals if is_small else goals[self.record.score[goals] > own[goals]]
+        climb = partial(self._climb, crisp, 1e-5 if is_small else 2e-3)
+        random_starts, shake_rounds = (2, 1) if inputs <= _VERY_FEW_INPUTS else (4, 4) if is_small else (0, 0)
+        reached = climb(goals, narrower.corners(goals) if narrower else None, shows_progress=True)
+        for _ in range(random_starts):
+            reached = np.minimum(reached, climb(goals, rng.random((len(goals), inputs)) < 0.5))
+        contested = goals[record.score[goals] > reached + 1e-9 * np.abs(record.score[goals])]
+        for _ in range(shake_rounds):  # where starts ended at different corners, the best is shaken and climbed from
+            shaken = np.tile(contested, min(_SHAKES, _SHAKES * len(goals) // (4 * len(contested) + 1) + 1))
+            climb(
+                shaken,
+                record.corners(shaken) ^ (rng.random((len(shaken), inputs)) < rng.uniform(0.05, 0.4, (len(shaken), 1))),
+            )
+        behind = goals if inputs <= _VERY_FEW_INPUTS else contested
         for _ in range(_ROUNDS if is_small else 1):
-            before = self.record.score.copy()
-            tasks = [
-                partial(climb, goals=group, corners=self.record.corners(group)) for group in _groups(behind, self._size)
-            ]
+            before = record.score.copy()
+            climb(behind, record.corners(behind))
             if inputs <= _VERY_FEW_INPUTS:
-                starts = np.unique(self.record.corners(behind), axis=0)
-                tasks += [
-                    partial(gradient.try_neighbours, box=box, corners=some)
-                    for some in _groups(starts, max(self._size // inputs, 1))
-                ]
-            self._run(tasks, None)
-            if not len(behind := goals[self.record.score[goals] > before[goals]]):
-                break
+                starts = _groups(np.unique(record.corners(behind), axis=0), max(self._size // inputs, 1))
+                self._run([partial(gradient.try_neighbours, box=self._box, corners=some) for some in starts], None)
+            behind = goals[record.score[goals] > before[goals]]
 
-    def _run(self, tasks: Iterable[Task[Record]], count: float | None, keeps: bool = False) -> list[Floats]:
-        kept = []
+    def _climb(
+        self, crisp: Floats, enough: float, goals: Ints, corners: Bools | None, shows_progress: bool = False
+    ) -> Floats:
+        """Returns the score that each goal's own climb reached."""
+        spans = [slice(first, first + self._size) for first in range(0, len(goals), self._size)]
+        climb = partial(gradient.climb, box=self._box, crisp=crisp, enough=enough)
+        tasks = (
+            partial(climb, goals=goals[span], corners=None if corners is None else corners[span]) for span in spans
+        )
+        reached = np.empty(len(goals))
+        for span, (record, scores) in zip(spans, self._workers.map(tasks), strict=True):
+            self.record.merge(record)
+            reached[span] = scores
+            if shows_progress:
+                self._progress(min(span.stop / len(goals), 0.99))
+        return reached
+
+    def _run(self, tasks: Iterable[Task[Record]], count: float | None) -> None:
         for done, record in enumerate(self._workers.map(tasks), 1):
             self.record.merge(record)
-            kept += [record.score] * keeps
             if count:
                 self._progress(min(done / count, 0.99))
-        return kept
 
 
-def _groups(items: Ints, size: int) -> list[Ints]:
+def _groups(items: NDArray[Any], size: int) -> list[NDArray[Any]]:
     return [items[first : first + size] for first in range(0, len(items), size)]

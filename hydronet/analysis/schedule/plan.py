@@ -100,7 +100,7 @@ def _choose(optimizer: str, network: Network, periods: int, zones: int) -> str:
         cause = "The exact optimizer needs periods that do not affect each other, so no tanks, controls or rules."
         raise InputError(Problem(cause, "Use --optimizer auto."))
     if optimizer == "exact" and states > _EXACT_AT_MOST:
-        cause = f"{zones} zones have 2^{zones} on-off states in each of {periods} periods, too many for the exact optimizer."
+        cause = f"{zones} zones have 2^{zones} on-off states in each of {periods} periods, too many to solve them all."
         raise InputError(Problem(cause, "Use --optimizer auto, or fewer --zones."))
     if optimizer == "auto":
         return "auto-exact" if states <= _EXACT_BY_CHOICE and not has_memory(network) else "pso+local"
@@ -172,7 +172,8 @@ def _result(scorer: Scorer, law: DemandLaw, on: Bools, warnings: tuple[Notice, .
             )
         )
     if law.model == "dda" and lowest.min() < -1e-4:
-        message = f"Pressure is negative at a supplied consumer at {format_time(lowest.argmin() * scorer.period)}; see --demand-model."
+        moment = format_time(lowest.argmin() * scorer.period)
+        message = f"Pressure is negative at a supplied consumer at {moment}; see --demand-model."
         notices.append(Notice("negative-pressure", message))
     if scorer.first_failure:
         notices.append(
@@ -186,8 +187,7 @@ def _result(scorer: Scorer, law: DemandLaw, on: Bools, warnings: tuple[Notice, .
     if found.get("upper_bound") is not None:
         found["upper_bound"] = max(found["upper_bound"], value)  # the solver's own tolerances
     found = {"upper_bound": None, "rotation_objective": None, "stopped": None, "history": ()} | found
-    volumes = supplied, scorer.required, total, scorer.total_required
-    return Schedule(
+        return Schedule(
         scorer.network,
         law,
         scorer.zones,
@@ -197,6 +197,6 @@ def _result(scorer: Scorer, law: DemandLaw, on: Bools, warnings: tuple[Notice, .
         objective=value,
         solves=scorer.solves,
         warnings=tuple(notices),
-        **dict(zip(("supplied", "required", "total_supplied", "total_required"), volumes, strict=True)),
+        supplied=supplied, required=scorer.required, total_supplied=total, total_required=scorer.total_required,
         **found,
     )

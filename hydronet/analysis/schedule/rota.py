@@ -55,10 +55,10 @@ def read_rota(path: FilePath, zones: tuple[str, ...], periods: int, period: int,
             seconds = parse_time(row.cells.get("time", "") + " s" * (sheet.unit_label("time") == "s"))
             record(row, zone, None if seconds is None else round(seconds) / period, "on")
     sheet.finish()
-    for zone in np.flatnonzero(~lines.all(axis=0)):
+    for lacking in np.flatnonzero(~lines.all(axis=0)):
         sheet.error(
             None,
-            f"Zone {zones[zone]!r} has nothing for period {lines[:, zone].argmin()}.",
+            f"Zone {zones[lacking]!r} has nothing for period {lines[:, lacking].argmin()}.",
             "Say on or off for every zone and period.",
         )
     sheet.finish()

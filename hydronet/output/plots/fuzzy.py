@@ -60,8 +60,11 @@ def _ranges(axes: Any, cuts: Cuts, places: Ints, ids: tuple[str, ...], unit: Uni
     for count, limit in enumerate(limits):
         axes.axhline(limit / unit.size, color=RED, linestyle="--", linewidth=1, label="limit" if count == 0 else None)
     if is_few:
-        axes.set_xticks(x, [label(ids[at], 12) for at in places], rotation=90, fontsize=7)
+        names = [label(ids[at], 12) for at in places]
+        axes.set_xticks(x, names, rotation=90 * (len(names) * max(map(len, names)) > 80), fontsize=7)
     else:
         axes.set_xlabel(f"{len(places):,} elements, in order of value")
     axes.set_title("Ranges against the limits")
-    axes.legend(loc="upper left", fontsize=8)
+    bottom, top = axes.get_ylim()
+    axes.set_ylim(bottom, top + 0.14 * (top - bottom))  # room for the legend
+    axes.legend(loc="upper center", ncols=3, fontsize=8)

@@ -3,6 +3,7 @@
 import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.colors import LinearSegmentedColormap, Normalize
+from matplotlib.patheffects import withStroke
 
 from hydronet.network import codes
 from hydronet.network.clock import format_time
@@ -13,6 +14,7 @@ from hydronet.output.solution import heading
 from hydronet.solvers.solution import Solution
 
 _MOST_LABELS = 40
+_HALO = [withStroke(linewidth=2.5, foreground="white")]
 
 
 def plot_map(path: str, solution: Solution, units: Units) -> None:
@@ -30,7 +32,13 @@ def plot_map(path: str, solution: Solution, units: Units) -> None:
         wet = network.junctions[np.isfinite(drawing.pressure[network.junctions])]
         scale, area = Normalize(*drawing.pressure_range), (0.8 * drawing.node_size) ** 2
         nodes = axes.scatter(
-            *drawing.place[wet].T, area, drawing.pressure[wet], cmap=by_pressure, norm=scale, linewidths=0
+            drawing.place[wet, 0],
+            drawing.place[wet, 1],
+            area,
+            drawing.pressure[wet],
+            cmap=by_pressure,
+            norm=scale,
+            linewidths=0,
         )
         is_valve = (network.link_kind > codes.PUMP) & (network.link_kind != codes.TCV)
         symbols = (
@@ -43,7 +51,8 @@ def plot_map(path: str, solution: Solution, units: Units) -> None:
         for name, marker, places in symbols:
             if len(places):
                 axes.scatter(
-                    *places.T,
+                    places[:, 0],
+                    places[:, 1],
                     max(area * 0.7, 22),
                     "white",
                     marker=marker,
@@ -54,7 +63,9 @@ def plot_map(path: str, solution: Solution, units: Units) -> None:
         for name, place in (
             zip(network.node_ids, drawing.place, strict=True) if len(drawing.place) <= _MOST_LABELS else ()
         ):
-            axes.annotate(label(name, 14), place, xytext=(6, 6), textcoords="offset points", fontsize=8)
+            axes.annotate(
+                label(name, 14), place, xytext=(6, 6), textcoords="offset points", fontsize=8, path_effects=_HALO
+            )
         ends = "both" if len(wet) > 200 else "neither"
         drawn.colorbar(
             links, label=f"Velocity ({units.velocity.label})", shrink=0.6, pad=0.01, extend=ends.replace("both", "max")

@@ -21,9 +21,9 @@ from hydronet.output.report.figures import Figure, line_figure, map_figure
 from hydronet.output.report.history import History
 from hydronet.output.run import WorstPeriod, run_summary
 from hydronet.output.solution import summary
-from hydronet.output.table import Summary, Table
+from hydronet.output.table import SECONDS, Column, Summary, Table
 from hydronet.output.terminal import header_of, readable
-from hydronet.output.violations import limit_words, violation_table
+from hydronet.output.violations import limit_words, unit_of
 from hydronet.simulation.run import Run
 from hydronet.solvers.solution import Solution
 from hydronet.text import printable
@@ -119,12 +119,27 @@ def _render(
         warnings=[*network.warnings, *checked.warnings],
         moment=format_time(shown.time),
         limits=[limit_words(limit, units) for limit in checked.limits],
-        violations=_rows(violation_table(checked, units), _MOST_VIOLATIONS),
+        violations=[_rows(table, _MOST_VIOLATIONS) for table in _violations_by_limit(checked, units)],
+        title=network.title.partition("\n")[0] or overview.title,
         over_time=list(over_time),
         figures=figures,
         plotly=get_plotlyjs(),
         version=__version__,
     )
+
+
+def _violations_by_limit(checked: Check, units: Units) -> list[Table]:
+    """A table for each, so that many slow pipes do not crowd out a few low pressures."""
+    tables = []
+    for limit in checked.limits:
+        if found := [each for each in checked.violations if (each.quantity, each.side) == limit[:2]]:
+            columns = [
+                Column("id", [each.id for each in found]),
+                Column(limit.quantity, np.array([each.value for each in found]), unit_of(limit.quantity, units)),
+                Column("time", [each.time for each in found], SECONDS),
+            ]
+            tables.append(Table(limit_words(limit, units), columns))
+    return tables
 
 
 def _rows(table: Table, most: int) -> dict[str, Any]:

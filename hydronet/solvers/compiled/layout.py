@@ -165,6 +165,6 @@ def lowered(record: _Record) -> _Record:
 
     def lower(array: Any) -> Any:
         kind = {"f": np.float64, "i": np.int64, "u": np.uint32, "b": np.bool_}[array.dtype.kind]
-        return Flat(np.require(array, kind, "C")) if array.ndim == 1 else np.require(array, kind, "CW")
+        return Flat(np.require(array, kind, "C")) if array.ndim == 1 else np.require(array, kind, ("C", "W"))
 
     return type(record)(*(lower(value) if isinstance(value, np.ndarray) else value for value in record))

@@ -4,7 +4,7 @@ from typing import Any
 
 from hydronet.solvers.compiled.iterate import MOST_ITERATIONS, iterate
 from hydronet.solvers.compiled.jit import kernel
-from hydronet.solvers.compiled.layout import Plan, make_work, lowered
+from hydronet.solvers.compiled.layout import Plan, lowered, make_work
 from hydronet.solvers.convergence import TraceRow
 from hydronet.solvers.driver import Driver, Outcome
 from hydronet.solvers.system import Commands, Instant, State

@@ -68,7 +68,7 @@ def solve_tiles(
     answers: Answers,
     tolerance: float,
 ) -> None:
-    """Fill `answers`, whose `delivered` and derivatives may be empty. The number of scenarios must be a multiple of WIDE."""
+    """Fill `answers`, whose `delivered` and derivatives may be empty. Scenarios come in multiples of WIDE."""
     network, friction, minor = system.network, system.friction, system.friction.minor.copy()
     minor[system.switches.link] = orders.minor
     places = network.junctions, network.sources, network.pipes
