@@ -187,7 +187,7 @@ def _result(scorer: Scorer, law: DemandLaw, on: Bools, warnings: tuple[Notice, .
     if found.get("upper_bound") is not None:
         found["upper_bound"] = max(found["upper_bound"], value)  # the solver's own tolerances
     found = {"upper_bound": None, "rotation_objective": None, "stopped": None, "history": ()} | found
-        return Schedule(
+    return Schedule(
         scorer.network,
         law,
         scorer.zones,

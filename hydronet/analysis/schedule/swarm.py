@@ -7,7 +7,7 @@ from hydronet.analysis.schedule.judge import Judge
 from hydronet.arrays import Bools, Floats
 
 PARTICLES, ITERATIONS, INERTIA, PULL = 30, 1000, 0.9, 2.0
-_TOP_SPEED = 4.0
+_TOP_SPEED, _RANDOM_FLIPS = 4.0, 3.0
 
 
 def fly(judge: Judge, iterations: int, rng: np.random.Generator, share_of_work: float = 1.0) -> None:
@@ -32,7 +32,7 @@ def fly(judge: Judge, iterations: int, rng: np.random.Generator, share_of_work: 
             -_TOP_SPEED,
             _TOP_SPEED,
         )
-        on = on ^ ((luck < velocity * (1 - 2 * here) / _TOP_SPEED) | (luck > 1 - 1.5 / weight.size))
+        on = on ^ ((luck < velocity * (1 - 2 * here) / _TOP_SPEED) | (luck > 1 - _RANDOM_FLIPS / weight.size))
 
 
 def _repaired(on: Bools, weight: Floats, budget: Floats, longest: int, rng: np.random.Generator) -> Bools:

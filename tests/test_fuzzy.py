@@ -1,0 +1,109 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import hydronet
+from tests.random_networks import random_model
+from tests.support import LOOP, SAMPLES, TOWN, codes, hazen_williams, published, run, run_json
+
+REVELLI, KADU = SAMPLES / "revelli-100m.inp", SAMPLES / "kadu.inp"
+PAPER = published("revelli")["fuzzy"]
+
+
+def revelli(**settings):
+    network = hydronet.read(REVELLI)
+    return hydronet.fuzzy(network, bounds=hydronet.read_bounds(SAMPLES / "revelli-bounds.csv", network), **settings)
+
+
+def ends(result):
+    return [np.hstack([getattr(result.head, side), getattr(result.flow, side)]) for side in ("low", "high")]
+
+
+def test_the_published_bounds_of_the_two_loop_case():
+    result = revelli()
+    junctions = result.crisp.network.junctions
+    assert result.search == "vertex" and result.solves == 4 * 2**8 + 1
+    # The paper's pressures are heads; see docs/papers.md.
+    assert result.head.low[0, junctions] == pytest.approx(PAPER["pressure_min"]["published"], abs=0.15)
+    assert result.head.high[0, junctions] == pytest.approx(PAPER["pressure_max"]["published"], abs=0.15)
+    assert result.velocity.low[0] == pytest.approx(PAPER["speed_min"]["published"], abs=0.01)
+    assert result.velocity.high[0] == pytest.approx(PAPER["speed_max"]["recomputed"], abs=0.002)
+    assert result.velocity.low[0, 2] == 0  # its flow reverses
+
+
+def test_bounds_derived_by_the_acceptance_rule():
+    bounds, wanted = hydronet.fuzzy(hydronet.read(REVELLI)).bounds, PAPER["bounds_from_acceptance_rule"]
+    pairs = np.column_stack([bounds.low, bounds.high])
+    np.testing.assert_allclose(pairs[:3], wanted["recomputed_demand_bounds"], atol=5e-4)
+    np.testing.assert_allclose(pairs[3:], wanted["recomputed_C_bounds"], atol=0.3)
+
+
+def test_cuts_of_one_pipe_have_a_closed_form(read_text):
+    network = read_text("[JUNCTIONS]\nA 5 10\n[RESERVOIRS]\nR 50\n[PIPES]\nP R A 800 100 120\n[OPTIONS]\nUNITS LPS\n")
+    result, reach = hydronet.fuzzy(network, 0.2, 0.1, levels=3), np.array([1, 0.5, 0])
+    for side, sign in ((result.pressure.low, 1), (result.pressure.high, -1)):
+        loss = hazen_williams(0.01 * (1 + sign * 0.2 * reach), 800, 0.1, 120 * (1 - sign * 0.1 * reach))
+        assert side[:, 0] == pytest.approx(45 - loss, abs=0.005)
+    triangle = hydronet.fuzzy(network, 0.2, 0.1, levels=2).head
+    assert triangle.centroid[0] == pytest.approx((triangle.low[0, 0] + triangle.crisp[0] + triangle.high[0, 0]) / 3)
+
+
+def test_gradient_equals_vertex_on_the_two_loop_case():
+    np.testing.assert_allclose(ends(revelli(search="gradient")), ends(revelli(search="vertex")), atol=1e-5)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_gradient_is_within_a_hundredth_of_vertex(read_text, seed):
+    network = read_text(random_model(seed, devices=seed % 2, size=5).text())
+    settings = {"levels": 3, "demand_model": ("dda", "wagner", "shirzad")[seed % 3], "required_pressure": 50}
+    found, wanted = (ends(hydronet.fuzzy(network, 0.2, 0.15, search=s, **settings)) for s in ("gradient", "vertex"))
+    assert (np.abs(np.array(found) - wanted) <= 0.01 * (wanted[1] - wanted[0]) + 1e-6).all()
+
+
+@pytest.mark.parametrize("inputs", ["shares", "published", "derived"])
+def test_gradient_beats_the_genetic_search_on_the_nine_loop_case(inputs):
+    network, paper = hydronet.read(KADU), published("kadu")["fuzzy"]
+    low, high = (np.r_[np.array(paper[f"demand_{end}_lps"]) / 1e3, [c] * 34] for end, c in (("min", 60), ("max", 150)))
+    bounds = replace(hydronet.Bounds.certain(network), low=low, high=high)
+    given = {"shares": {"demand": 0.15, "roughness": 0.1}, "published": {"bounds": bounds}, "derived": {}}[inputs]
+    gradient, genetic = (hydronet.fuzzy(network, search=search, jobs=2, **given) for search in ("gradient", "genetic"))
+    (least, most), (genetic_least, genetic_most) = ends(gradient), ends(genetic)
+    assert (most - least >= 0.995 * (genetic_most - genetic_least)).all()
+    assert 10 * gradient.solves <= genetic.solves
+
+    box = gradient.bounds
+    samples = np.random.default_rng(1).uniform(box.low, box.high, (100_000, 58))
+    batch = hydronet.solve_batch(network, None, samples[:, 24:] / 130, demand=samples[:, :24], jobs=2)
+    values, margin = np.hstack([batch.head, batch.flow]), 0.01 * (most - least)[0] + 1e-9
+    assert (values.min(axis=0) >= least[0] - margin).all() and (values.max(axis=0) <= most[0] + margin).all()
+
+
+def test_jobs_do_not_change_a_search():
+    one, two = (ends(hydronet.fuzzy(hydronet.read(TOWN), 0.2, 0.1, levels=2, jobs=jobs)) for jobs in (1, 2))
+    np.testing.assert_array_equal(one, two)
+
+
+def test_scenarios_without_a_solution_are_counted_and_not_used(read_text):
+    text = "[JUNCTIONS]\nA 0 0\nB 0 4\n[RESERVOIRS]\nR 50\n[PIPES]\nP R A 800 100 120\n"
+    result = hydronet.fuzzy(read_text(text + "[VALVES]\nV A B 100 FCV 5\n[OPTIONS]\nUNITS LPS\n"), 0.4, levels=3)
+    assert result.failed == 1 and "scenarios-failed" in codes(result)
+    assert result.flow.high[0, 0] == pytest.approx(0.0048)
+
+
+def test_a_hopeless_vertex_search_is_refused():
+    assert "--search gradient" in run("fuzzy", KADU, "--search", "vertex", code=2).stderr
+
+
+def test_derived_bounds_are_written_and_read_back(tmp_path):
+    first = run_json("fuzzy", REVELLI, "--write-bounds", tmp_path / "b.csv")
+    again = run_json("fuzzy", REVELLI, "--bounds", tmp_path / "b.csv")
+    assert again["search"] == "vertex" and len(first["nodes"]) >= 3
+    for before, after in zip(first["nodes"], again["nodes"], strict=True):
+        assert after["head"]["low"] == pytest.approx(before["head"]["low"], abs=1e-6)
+
+
+def test_every_bad_row_of_bounds_is_named(write):
+    rows = "id,parameter,low,high\nJ1,demand,5,6\nJ9,demand,1,2\nP1,roughness,0,130\nP2,length,1,2\nJ2,demand,x,9\n"
+    message = run("fuzzy", write(LOOP), "--bounds", write(rows, "b.csv"), code=2).stderr
+    assert all(f"b.csv:{line}" in message for line in range(2, 7))
