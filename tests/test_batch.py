@@ -1,7 +1,6 @@
 import os
 import socket
 import subprocess
-import time
 from dataclasses import replace
 
 import numpy as np
@@ -96,7 +95,8 @@ def test_derivatives_equal_finite_differences(read_text, source, model):
     junctions, pipes = len(network.junctions), len(network.pipes)
     nudges = step * np.eye(junctions + pipes)
     up, down = (
-        hydronet.solve_batch(network, *np.split(1 + side, [junctions], axis=1), **settings) for side in (nudges, -nudges)
+        hydronet.solve_batch(network, *np.split(1 + side, [junctions], axis=1), **settings)
+        for side in (nudges, -nudges)
     )
     inputs = np.concatenate([crisp.required[network.junctions], network.roughness[network.pipes]])
     outputs = [("head", "node", network.junction_ids), ("flow", "link", network.link_ids)]
@@ -131,7 +131,9 @@ def test_monte_carlo_meets_the_closed_form_of_one_pipe(read_text):
 
 
 def test_scenarios_from_a_csv_agree_with_epanet(write):
-    table = write("scenario;id;parameter;value\nfire;J2;demand;12,5\nfire;P3;status;closed\n=1+1;P1;diameter;150\n", "s.csv")
+    table = write(
+        "scenario;id;parameter;value\nfire;J2;demand;12,5\nfire;P3;status;closed\n=1+1;P1;diameter;150\n", "s.csv"
+    )
     rows = run_csv("batch", write(LOOP), "--scenarios", table, "--table", "nodes")
     fire = epanet(write(LOOP.replace("J2 12 6", "J2 12 12.5") + "[STATUS]\nP3 CLOSED\n", "fire.inp"))[0]
     narrow = epanet(write(LOOP.replace("500 200", "500 150"), "narrow.inp"))[0]
@@ -141,7 +143,9 @@ def test_scenarios_from_a_csv_agree_with_epanet(write):
 
 
 def test_every_bad_row_of_a_scenario_table_is_named(write):
-    table = write("scenario,id,parameter,value\na,J9,demand,1\na,P1,colour,1\na,P1,diameter,-4\na,J1,demand,x\n", "s.csv")
+    table = write(
+        "scenario,id,parameter,value\na,J9,demand,1\na,P1,colour,1\na,P1,diameter,-4\na,J1,demand,x\n", "s.csv"
+    )
     message = run("batch", write(LOOP), "--scenarios", table, code=2).stderr
     assert all(f"s.csv:{line}" in message for line in (2, 3, 4, 5))
 

@@ -40,7 +40,9 @@ def test_the_table_at_100_metres_without_the_papers_fault():
 def test_the_nine_loop_table_from_its_published_bounds():
     paper, crisp = published("kadu"), hydronet.solve(hydronet.read(SAMPLES / "kadu.inp"))
     pressure, velocity = (
-        np.mean([paper["fuzzy"][f"{name}_min"], paper["fuzzy"][f"{name}_max"], paper["acceptance"][f"published_{name}"]], 0)
+        np.mean(
+            [paper["fuzzy"][f"{name}_min"], paper["fuzzy"][f"{name}_max"], paper["acceptance"][f"published_{name}"]], 0
+        )
         for name in ("pressure", "velocity")
     )
     head, junctions = crisp.head.copy(), crisp.network.junctions

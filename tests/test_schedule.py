@@ -21,9 +21,9 @@ def network():
 
 
 def desirability(pressure):
-    return np.where(pressure <= 30, (np.maximum(pressure, 0) / 30) ** 0.51, np.maximum(1 - (pressure - 30) / 40, 0.5)) - (
-        0.25 * (pressure > 50)
-    )
+    return np.where(
+        pressure <= 30, (np.maximum(pressure, 0) / 30) ** 0.51, np.maximum(1 - (pressure - 30) / 40, 0.5)
+    ) - (0.25 * (pressure > 50))
 
 
 def longest_outage(on):

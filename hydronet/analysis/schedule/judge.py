@@ -21,8 +21,9 @@ class OutOfTime(Exception):
 
 def objective(score: Floats, floor: float = 0.0) -> Floats:
     """The geometric mean over zones of each one's mean score, for [..., period, zone]."""
+    mean = np.einsum("...pz->...z", score) / score.shape[-2]  # several times quicker than mean over this axis
     with np.errstate(divide="ignore"):
-        return np.asarray(np.exp(np.log(np.maximum(score.mean(axis=-2), floor)).mean(axis=-1)))
+        return np.asarray(np.exp(np.log(np.maximum(mean, floor)).mean(axis=-1)))
 
 
 class Judge:

@@ -12,7 +12,8 @@ def off_streaks(on: Bools) -> Ints:
 
 
 def enforced(on: Bools, longest: int) -> Bools:
-    return on | (off_streaks(on) % (longest + 1) == 0)
+    streaks = off_streaks(on)
+    return streaks // (longest + 1) * (longest + 1) == streaks  # NumPy divides far quicker than it takes remainders
 
 
 def spare(on: Bools, longest: int) -> Bools:

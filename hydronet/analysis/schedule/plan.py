@@ -197,6 +197,9 @@ def _result(scorer: Scorer, law: DemandLaw, on: Bools, warnings: tuple[Notice, .
         objective=value,
         solves=scorer.solves,
         warnings=tuple(notices),
-        supplied=supplied, required=scorer.required, total_supplied=total, total_required=scorer.total_required,
+        supplied=supplied,
+        required=scorer.required,
+        total_supplied=total,
+        total_required=scorer.total_required,
         **found,
     )

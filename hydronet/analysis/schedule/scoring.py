@@ -24,6 +24,7 @@ from hydronet.solvers.workers import Workers
 
 DESIRABILITY = PressureCurve(zero=0.0, best=30.0, high=50.0, exponent=0.51)
 _MOST_REMEMBERED = 2**27  # numbers; past this the memory starts afresh
+_CROWD, _TABLE_WORK = 20, 2_000_000  # schedules in one call; states times links
 
 
 class Outcomes(NamedTuple):
@@ -96,6 +97,7 @@ class PeriodScorer(Scorer):
         network = workers.solver.network
         super().__init__(network, zones, periods, period)
         self._workers = workers
+        self._table: Floats | None = None
         by_period: list[list[Floats]] = [[] for _ in range(periods)]
         for number, start, seconds in self.slices:
             by_period[number].append(
@@ -109,10 +111,19 @@ class PeriodScorer(Scorer):
         self._counts = np.array([len(rows) for _, rows in kinds.values()])
 
     def outcomes(self, on: Bools) -> Outcomes:
-        states, kind = on.reshape(-1, on.shape[-1]), np.tile(self._kind, len(on))
+        kinds, zones = len(self._counts), on.shape[-1]
+        if self._table is None and len(on) >= _CROWD and kinds * 2**zones * len(self.network.link_ids) <= _TABLE_WORK:
+            # A swarm will visit nearly every state, and one batch is much quicker than hundreds of small ones.
+            kind, state = np.divmod(np.arange(kinds * 2**zones), 2**zones)
+            self._table = self._recall((state[:, None] >> np.arange(zones) & 1).astype(bool), kind.astype(np.uint16))
+        if self._table is not None:
+            states = (on.astype(np.float32) @ 2 ** np.arange(zones, dtype=np.float32)).astype(int)
+            return self._split(self._table.take(states + self._kind.astype(int) * 2**zones, axis=0))
+        return self._split(self._recall(on.reshape(-1, zones), np.tile(self._kind, len(on))).reshape(*on.shape[:2], -1))
+
+    def _recall(self, states: Bools, kind: Ints) -> Floats:
         keys = np.column_stack([np.packbits(states, axis=1), kind.view(np.uint8).reshape(-1, 2)])
-        rows = self._memory.recall(keys, lambda new: self._solve(states[new], kind[new]))
-        return self._split(rows.reshape(*on.shape[:2], -1))
+        return self._memory.recall(keys, lambda new: self._solve(states[new], kind[new]))
 
     def _solve(self, on: Bools, kind: Ints) -> Floats:
         network, counts = self.network, self._counts[kind]

@@ -22,7 +22,7 @@ def fly(judge: Judge, iterations: int, rng: np.random.Generator, share_of_work: 
     for iteration in range(iterations):
         on = _repaired(on, weight, judge.budget - misjudged, judge.longest, rng)
         fitness, volume = judge.fitness(on)
-        misjudged = np.nan_to_num(volume - (on * weight).sum(axis=(1, 2)))
+        misjudged = np.where(np.isnan(volume), 0.0, volume - on.reshape(PARTICLES, -1) @ weight.ravel())
         is_better = fitness > own_fitness
         own_best[is_better], own_fitness[is_better] = on[is_better], fitness[is_better]
         judge.end_round(share_of_work * (iteration + 1) / iterations)
