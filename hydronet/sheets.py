@@ -2,8 +2,10 @@
 
 import csv
 import io
+import logging
 import math
 import re
+import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
@@ -13,6 +15,7 @@ from hydronet.inp.reader import FilePath, display_name, read_bytes
 from hydronet.network.units import Unit
 from hydronet.text import decode
 
+log = logging.getLogger("hydronet")
 _DELIMITERS = ",;\t|"
 _HEADER_WITHIN = 30
 _MOST_PROBLEMS = 200
@@ -43,8 +46,10 @@ class Sheet:
     ) -> None:
         self.file = display_name(path)
         self._problems: list[Problem] = []
+        self._spellings: dict[tuple[str, str], str] = {}
         self._meaning = {header: name for name, headers in columns.items() for header in (name, *headers)}
-        text = decode(read_bytes(path), self.file, encoding).text.rstrip("\0\x1a")
+        text, is_guess = decode(read_bytes(path), self.file, encoding)
+        text = text.rstrip("\0\x1a")
         if "\0" in text or text.startswith("PK\x03\x04"):
             raise InputError(Problem("The file is not CSV text.", "In the spreadsheet, save it as CSV.", self.file))
         delimiter, self.header_line, headers = self._find_header(text, required)
@@ -56,6 +61,8 @@ class Sheet:
         if not self.rows and not self._problems:
             raise InputError(Problem("There are no rows under the header.", "Add some.", self.file, self.header_line))
         self._decimal_mark = self._mark_in_use(delimiter)
+        if is_guess and not all(row.text.isascii() for row in self.rows):
+            log.warning("%s is read as Windows-1252. If its names look wrong, give --encoding.", self.file)
 
     def error(self, row: Row | None, cause: str, remedy: str = "") -> None:
         self._problems.append(Problem(cause, remedy, self.file, row.line if row else None, row.text if row else None))
@@ -68,6 +75,18 @@ class Sheet:
     def finish(self) -> None:
         if self._problems:
             raise InputError(sorted(self._problems, key=lambda problem: problem.line or 0))
+
+    def label(self, row: Row, column: str) -> str:
+        """A name that groups rows. One that only looks like an earlier one would split its group in silence."""
+        name = row.cells.get(column, "")
+        first = self._spellings.setdefault((column, _plain(unicodedata.normalize("NFKC", name)).rstrip(".")), name)
+        if first != name:
+            self.error(
+                row,
+                f"The {column} {name!r} is almost, but not quite, {first!r}.",
+                "Spell them alike, or clearly apart.",
+            )
+        return name
 
     def look_up(self, row: Row, column: str, known: Mapping[str, _Found], noun: str) -> _Found | None:
         """What a cell names, allowing for the apostrophe that guards a formula and for 7.0 in place of 7."""

@@ -77,6 +77,7 @@ def test_curves_and_weights_come_from_toml(write):
         ("[pressure]\nbest = nan", "finite number"),
         ("[velocity]\npoints = [[2, 1], [1, 0]]", "not a curve"),
         ("[colour]", "no table 'colour'"),
+        ("# nothing", "sets nothing"),
     ],
 )
 def test_bad_curves_are_explained(write, text, words):

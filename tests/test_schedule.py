@@ -154,3 +154,17 @@ def test_a_rota_with_gaps_or_strange_cells_is_refused(write):
     command = ("schedule", write(LOOP), "--horizon", "2:00", "--evaluate")
     assert "'J3' has nothing" in run(*command, write("zone,0,1\nJ1,1,0\nJ2,on,off\n", "r.csv"), code=2).stderr
     assert "r.csv:3" in run(*command, write("zone,0,1\nJ1,1,0\nJ2,1,maybe\nJ3,1,1\n", "r.csv"), code=2).stderr
+
+
+@pytest.mark.parametrize("twin", ["CÔTE", "Co\u0302te", "Côte."])
+def test_zone_names_that_only_look_alike_are_refused(write, twin):
+    zones = write(f"id,zone\nJ1,Côte\nJ2,{twin}\n", "zones.csv")
+    assert "zones.csv:3" in run("schedule", write(LOOP), "--available", 1, "--zones", zones, code=2).stderr
+
+
+def test_a_guessed_code_page_is_told_and_can_be_named(write):
+    zones = write("id,zone\nJ1,Юг\nJ2,Юг\nJ3,Юг\n".encode("cp1251"), "zones.csv")
+    rota = write("zone,0,1\nЮг,1.00,0E+00\n".encode("cp1251"), "rota.csv")
+    command = ("schedule", write(LOOP), "--zones", zones, "--horizon", "2:00")
+    assert "--encoding" in run(*command, "--available", 1).stderr
+    assert run_json(*command, "--evaluate", rota, "--encoding", "cp1251")["schedule"] == {"Юг": [1, 0]}

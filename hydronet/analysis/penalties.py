@@ -120,6 +120,10 @@ def read_curves(path: FilePath, *, encoding: str | None = None) -> Curves:
         parts[table] = type(usual[table])(**values)
         if rule := _broken_rule(parts[table]):
             fault(table, "", f"The values of [{table}] do not fit together.", f"They need {rule}.")
+    if not parts and not problems:
+        problems.append(
+            Problem("The file sets nothing.", "Add a table such as [pressure], or leave the file out.", file)
+        )
     if problems:
         raise InputError(problems)
     return Curves(**parts)

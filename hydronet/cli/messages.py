@@ -22,7 +22,8 @@ class NoteHandler(logging.Handler):
     """Shows what the library logs, such as that it is compiling."""
 
     def emit(self, record: logging.LogRecord) -> None:
-        tell("note", record.getMessage(), "cyan")
+        label, colour = ("warning", "yellow") if record.levelno >= logging.WARNING else ("note", "cyan")
+        tell(label, record.getMessage(), colour)
 
 
 def report_error(text: str) -> None:

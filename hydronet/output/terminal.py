@@ -20,6 +20,7 @@ _LONGEST_WHOLE_TABLE = 60
 _WORST_ROWS = 15
 _LONGEST_RICH_TABLE = 400  # rich lays out about a thousand rows a second
 _UNBOUNDED_WIDTH = 100_000
+_ASCII_MARKS = str.maketrans("█·", "#.")
 
 
 def write_blocks(stream: TextIO, blocks: Iterable[Block], show_all: bool) -> None:
@@ -40,7 +41,9 @@ def write_blocks(stream: TextIO, blocks: Iterable[Block], show_all: bool) -> Non
             elif isinstance(block, Table):
                 _print_table(console, block, show_all)
             else:
-                console.print(Text(block), soft_wrap=True)
+                console.print(
+                    Text(block.translate(_ASCII_MARKS) if console.options.ascii_only else block), soft_wrap=True
+                )
         lines = captured.get().splitlines()
         stream.write("\n" * bool(count) + "".join(line.rstrip() + "\n" for line in lines))
 

@@ -11,8 +11,6 @@ from hydronet.solvers.equations import Branches, Equations
 from hydronet.solvers.methods.gga import newton_step
 from hydronet.solvers.system import Instant, State
 
-STARTS = ("velocity", "linearized")
-
 
 def starting_state(branches: Branches, instant: Instant, initial: str | float) -> State:
     state = branches.system.cold_state(instant)

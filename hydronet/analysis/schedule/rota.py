@@ -1,5 +1,7 @@
 """A utility's own rota, from a CSV."""
 
+import re
+
 import numpy as np
 
 from hydronet.arrays import Bools
@@ -13,6 +15,7 @@ _COLUMNS = {
     "time": ("hour",),
     "on": ("supply", "status", "state", "value", "open"),
 }
+_NUMBER_TAIL = re.compile(r"(?<=^[01])([.,]0*)?([eE][-+]?0+)?$")  # as in 1.00 or 1E+00
 _STATES = dict.fromkeys(("1", "on", "yes", "true", "open", "x"), True) | dict.fromkeys(
     ("0", "off", "no", "false", "closed"), False
 )
@@ -35,7 +38,7 @@ def read_rota(path: FilePath, zones: tuple[str, ...], periods: int, period: int,
                 row, f"Line {lines[int(number), zone]} sets this zone and period already.", "Keep one of the two."
             )
         else:
-            row.cells[column] = row.cells.get(column, "").removesuffix(".0").removesuffix(",0")
+            row.cells[column] = _NUMBER_TAIL.sub("", row.cells.get(column, ""))
             on[int(number), zone], lines[int(number), zone] = bool(sheet.word(row, column, _STATES)), row.line
 
     is_tidy, columns = "on" in sheet.names, [name for name in sheet.names if any(map(str.isdigit, name))]

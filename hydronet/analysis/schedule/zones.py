@@ -71,7 +71,7 @@ def read_zones(path: FilePath, network: Network, *, encoding: str | None = None)
     )
     zones: dict[str, str] = {}
     for row in sheet.rows:
-        name, zone = sheet.look_up(row, "id", known, "node"), row.cells.get("zone", "")
+        name, zone = sheet.look_up(row, "id", known, "node"), sheet.label(row, "zone")
         if name is not None and zones.setdefault(name, zone) != zone:
             sheet.error(row, f"Node {name!r} is already in zone {zones[name]!r}.", "Keep one of the two.")
     sheet.finish()

@@ -170,7 +170,7 @@ def read_scenarios(path: FilePath, network: Network, *, si: bool = False, encodi
     def read(row: Row) -> None:
         if "scenario" not in row.cells:
             return sheet.error(row, "The scenario has no name.", "Give it one on each of its rows.")
-        number = names.setdefault(row.cells["scenario"], len(names))
+        number = names.setdefault(sheet.label(row, "scenario"), len(names))
         if len(row.cells.keys() & _COLUMNS.keys()) == 1:  # a name alone is the model as it stands
             return None
         code = sheet.word(row, "parameter", {name: code for code, name in enumerate(_PARAMETERS)})

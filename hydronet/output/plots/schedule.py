@@ -47,8 +47,8 @@ def _chart(axes: Any, run: Schedule) -> None:
 
 def _name_zones(axes: Any, run: Schedule) -> None:
     axes.set_ylim(len(run.zones) - 0.5, -0.5)
-    if len(run.zones) <= _MOST_LABELS:
-        axes.set_yticks(range(len(run.zones)), [label(zone, 16) for zone in run.zones], fontsize=8)
+    named = range(0, len(run.zones), -(-len(run.zones) // _MOST_LABELS))
+    axes.set_yticks(named, [label(run.zones[zone], 16) for zone in named], fontsize=8)
 
 
 def _by_zone(axes: Any, run: Schedule, units: Units) -> None:

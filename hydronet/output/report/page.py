@@ -21,7 +21,7 @@ from hydronet.output.report.figures import Figure, line_figure, map_figure
 from hydronet.output.report.history import History
 from hydronet.output.run import WorstPeriod, run_summary
 from hydronet.output.solution import summary
-from hydronet.output.table import SECONDS, Column, Summary, Table
+from hydronet.output.table import SECONDS, Column, Summary, Table, amount
 from hydronet.output.terminal import header_of, readable
 from hydronet.output.violations import limit_words, unit_of
 from hydronet.simulation.run import Run
@@ -138,7 +138,8 @@ def _violations_by_limit(checked: Check, units: Units) -> list[Table]:
                 Column(limit.quantity, np.array([each.value for each in found]), unit_of(limit.quantity, units)),
                 Column("time", [each.time for each in found], SECONDS),
             ]
-            tables.append(Table(limit_words(limit, units), columns))
+            side, unit = "below" if limit.side == "min" else "above", unit_of(limit.quantity, units)
+            tables.append(Table(f"{limit.quantity.title()} {side} {amount(limit.value, unit)}", columns))
     return tables
 
 

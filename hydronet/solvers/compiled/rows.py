@@ -4,6 +4,7 @@
 """
 
 import operator
+from functools import cache
 from typing import Any
 
 import numba
@@ -31,6 +32,11 @@ class _Items(types.Type):
 _FLAT_TYPES = {np.dtype(kind): _Items(*[numba.from_dtype(np.dtype(kind))] * 2) for kind in ("f8", "i8", "u4", "?")}
 
 
+@cache
+def _rows_type(width: int) -> _Items:
+    return _Items(Pack(width), stride=width)
+
+
 class Flat:
     def __init__(self, values: Any) -> None:
         self.values, self.address, self.length = values, values.ctypes.data, len(values)
@@ -48,7 +54,7 @@ class Rows:
         offset = -self._memory.ctypes.data % _CACHE_LINE // 8
         self.values = self._memory[offset : offset + count * width].reshape(count, width)
         self.address, self.length = self._memory.ctypes.data + 8 * offset, count
-        self._numba_type_ = _Items(Pack(width), stride=width)
+        self._numba_type_ = _rows_type(width)
 
 
 @register_model(_Items)
