@@ -19,8 +19,8 @@ class Period(NamedTuple):
     flow: dict
 
 
-def epanet(path, extended=False, wagner=None, accuracy=1e-7):
-    """Periods by report time. `wagner` is (minimum, required) pressure in the file's unit."""
+def epanet(path, extended=False, wagner=None, accuracy=1e-7, every_step=False):
+    """Periods by report time, or by step. `wagner` is (minimum, required) pressure in the file's unit."""
     project = en.createproject()
     try:
         with warnings.catch_warnings():
@@ -36,7 +36,7 @@ def epanet(path, extended=False, wagner=None, accuracy=1e-7):
             periods = {}
             while True:
                 time = en.runH(project)
-                if time % en.gettimeparam(project, en.REPORTSTEP) == 0:
+                if every_step or time % en.gettimeparam(project, en.REPORTSTEP) == 0:
                     periods[time] = _period(project, accuracy)
                 if not extended or en.nextH(project) <= 0:
                     return periods

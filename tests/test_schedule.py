@@ -96,7 +96,8 @@ def test_an_exported_file_gives_our_volumes_and_pressures_in_epanet(tmp_path, pa
     flags = [*flags, *(["--zones", zones] if zones else []), "--demand-model", "dda", "--export-inp", copy]
     rows = run_csv("schedule", path, "--available", 0.75, *flags, "--table", "schedule")
     on = np.reshape([row["on"] in ("1", "true") for row in rows], (-1, 24)).T
-    ours, theirs = hydronet.schedule(network, rota=on, zones=zones, demand_model="dda"), epanet(copy, extended=True)
+    ours = hydronet.schedule(network, rota=on, zones=zones, demand_model="dda")
+    theirs = epanet(copy, extended=True, every_step=True)
     assert 0 < on.mean() < 1
     zone_of = dict(zip(network.node_ids, network.node_tags if zones else network.node_ids, strict=True))
     base = np.bincount(network.demand_node, network.demand_base)
@@ -104,8 +105,10 @@ def test_an_exported_file_gives_our_volumes_and_pressures_in_epanet(tmp_path, pa
         nodes = [node for node in network.consumers if zone_of[network.node_ids[node]] == ours.zones[zone]]
         period, names = theirs[hour * 3600], network.name_nodes(np.array(nodes))
         assert ours.supplied[hour, zone] == pytest.approx(3600 * sum(map(period.demand.get, names)), rel=1e-4, abs=1e-6)
-        pressure = np.array([period.head[name] for name in names]) - network.elevation[nodes]
-        wanted = np.average(np.sqrt(desirability(pressure)), weights=base[nodes]) * on[hour, zone]
+        times = [time for time in theirs if time // 3600 == hour]
+        pressure = np.array([[theirs[time].head[name] for name in names] for time in times]) - network.elevation[nodes]
+        by_step = np.average(np.sqrt(desirability(pressure)), axis=1, weights=base[nodes])
+        wanted = np.average(by_step, weights=np.diff([*times, (hour + 1) * 3600])) * on[hour, zone]
         assert ours.score[hour, zone] == pytest.approx(wanted, abs=1e-3)
 
 
