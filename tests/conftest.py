@@ -9,6 +9,8 @@ import hydronet
 
 def pytest_configure(config):
     # The tests never touch the user's cache, and share one of their own so that kernels compile once.
+    if hasattr(config, "workerinput"):  # a worker of pytest-xdist inherits it
+        return
     folder = tempfile.TemporaryDirectory(prefix="hydronet-tests-")
     os.environ["HYDRONET_CACHE_DIR"] = folder.name
     config.add_cleanup(folder.cleanup)
