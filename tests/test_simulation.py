@@ -49,6 +49,19 @@ def test_every_method_pressure_driven(method):
     assert_follows_epanet(hydronet.simulate(hydronet.read(TOWN), method, **settings), TOWN, wagner=(10, 50))
 
 
+def test_seepage_behind_a_pressure_valve_reaches_the_tank_as_in_epanet(write):
+    # Without the seepage through Shut, the tank would end 8 mm lower.
+    path = write(
+        "[JUNCTIONS]\nIn 0 0\nOut 0 0\nHome 0 0.2\nCity 0 900\n[RESERVOIRS]\nHill 130\n[TANKS]\nT 50 40 0 45 1 0\n"
+        "[PIPES]\nA T In 100 50 120\nB Out Home 100 50 120\nMain Hill City 900 900 120\n"
+        "Shut City Home 100 50 120 0 CLOSED\n[VALVES]\nV In Out 50 PRV 30\n"
+        "[CONTROLS]\nLINK Shut OPEN IF NODE T BELOW 1\n[TIMES]\nDURATION 20\n[OPTIONS]\nUNITS LPS\n"
+    )
+    simulation = hydronet.simulate(network := hydronet.read(path))
+    wanted = epanet(path, extended=True)[20 * 3600].head["T"]
+    assert simulation.head[-1, network.node_ids.index("T")] == pytest.approx(wanted, abs=1e-4)
+
+
 def test_compiled_and_plain_engines_agree():
     network = hydronet.read(LIBRARY / "Net3.inp")
     fast, plain = (

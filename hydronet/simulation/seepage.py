@@ -13,26 +13,32 @@ from hydronet.solvers.operating import Engine, OperatingPoint
 from hydronet.solvers.system import Commands, Instant
 
 _CONDUCTANCE = 1e-8 * CUBIC_FOOT / FOOT  # m2/s
+_UNPLACED = 0.05
 
 
 def with_seepage(engine: Engine, point: OperatingPoint) -> tuple[OperatingPoint, float]:
     """The same instant with seepage, and the net flow (m3/s) that leaves the junctions by it."""
     system, state, is_dry = engine.system, point.outcome.state, point.outcome.is_dry
-    seepage, lost, has_any = np.zeros(system.node_count), 0.0, False
+    seepage, lost, largest = np.zeros(system.node_count), 0.0, 0.0
     for at in (state.status == CLOSED).nonzero()[0].tolist():
         start, end = system.switches.start.item(at), system.switches.end.item(at)
         if not (is_dry.item(start) or is_dry.item(end)):
-            flow, has_any = _CONDUCTANCE * (state.head.item(start) - state.head.item(end)), True
+            flow = _CONDUCTANCE * (state.head.item(start) - state.head.item(end))
+            largest = max(largest, abs(flow))
             for node, outflow in ((start, flow), (end, -flow)):
                 if not system.is_fixed.item(node):
                     seepage[node] += outflow
                     lost += outflow
-    if not has_any:
+    if not largest:
         return point, 0.0
     commands = (
         Commands(state.mode, point.instant.commands.setting) if len(point.stalled_pumps) else point.instant.commands
     )
-    outcome = engine.run(Instant(point.instant.required, point.instant.head, commands, seepage=seepage), state)
+    instant = Instant(point.instant.required, point.instant.head, commands, seepage=seepage)
+    outcome = engine.run(instant, state)
+    # Seepage is below the tolerance, so a solve may stop before a pressure valve has passed it upstream.
+    if not outcome.failure and outcome.trace[-1].mass_error > _UNPLACED * largest:
+        outcome = engine.run(instant, outcome.state)
     if outcome.failure or outcome.state.status.tobytes() != state.status.tobytes():
         return point, 0.0
     return OperatingPoint(point.instant, outcome, point.changes, point.stalled_pumps), lost

@@ -16,7 +16,7 @@ from hydronet.folders import cache_folder, code_fingerprint
 from hydronet.physics.ops import FORMULAS
 
 # Kernels allocate nothing, so they need no reference counts, which would double the compile time.
-_OPTIONS = {"_nrt": False, "error_model": "numpy"}
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _KEPT_VERSIONS = 4
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _lock = threading.Lock()
@@ -72,7 +72,7 @@ def _compile(function: Callable[..., Any], signature: tuple[Any, ...], folder: P
     usual = {name: getattr(numba.config, name) for name in settings}
     vars(numba.config).update(settings)
     try:
-        dispatcher = numba.njit(cache=folder is not None, nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+        dispatcher = numba.njit(cache=folder is not None, nogil=True, **_OPTIONS)(function)
         entry: Callable[..., Any] = dispatcher.compile(signature)
     finally:
         vars(numba.config).update(usual)
