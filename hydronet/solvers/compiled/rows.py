@@ -5,14 +5,14 @@
 
 import operator
 from functools import cache
-from typing import Any
+from typing import Any, Self
 
 import numba
 import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core.typing.templates import AbstractTemplate, infer_global
-from numba.extending import NativeValue, intrinsic, lower_builtin, models, register_model, unbox
+from numba.extending import NativeValue, intrinsic, lower_builtin, models, register_model, typeof_impl, unbox
 
 from hydronet.solvers.compiled.lanes import WIDE, Mask, Pack, broadcast
 
@@ -37,24 +37,38 @@ def _rows_type(width: int) -> _Items:
     return _Items(Pack(width), stride=width)
 
 
-class Flat:
-    def __init__(self, values: Any) -> None:
-        self.values, self.address, self.length = values, values.ctypes.data, len(values)
-        self._numba_type_ = _FLAT_TYPES[values.dtype]
+class _Span(tuple[int, int]):
+    """An address and a length. A kernel call unpacks a hundred of these, and a tuple is the quickest to read."""
+
+    values: Any
+    kind: _Items
+
+    def __new__(cls, values: Any, kind: _Items) -> Self:
+        span = super().__new__(cls, (values.ctypes.data, len(values)))
+        span.values, span.kind = values, kind
+        return span
+
+
+class Flat(_Span):
+    def __new__(cls, values: Any) -> Self:
+        return super().__new__(cls, values, _FLAT_TYPES[values.dtype])
 
     def __len__(self) -> int:
-        return self.length
+        return len(self.values)
 
 
-class Rows:
+class Rows(_Span):
     """`values[row, lane]` is the same memory that compiled code sees."""
 
-    def __init__(self, count: int, width: int, fill: float = 0.0) -> None:
-        self._memory = np.full((count + WIDE) * width + _CACHE_LINE // 8, fill)  # room for a last wide block
-        offset = -self._memory.ctypes.data % _CACHE_LINE // 8
-        self.values = self._memory[offset : offset + count * width].reshape(count, width)
-        self.address, self.length = self._memory.ctypes.data + 8 * offset, count
-        self._numba_type_ = _rows_type(width)
+    def __new__(cls, count: int, width: int, fill: float = 0.0) -> Self:
+        memory = np.full((count + WIDE) * width + _CACHE_LINE // 8, fill)  # room for a last wide block
+        offset = -memory.ctypes.data % _CACHE_LINE // 8
+        return super().__new__(cls, memory[offset : offset + count * width].reshape(count, width), _rows_type(width))
+
+
+@typeof_impl.register(_Span)
+def _type_of(span: _Span, context: Any) -> _Items:
+    return span.kind
 
 
 @register_model(_Items)
@@ -66,10 +80,8 @@ class _ItemsModel(models.PrimitiveModel):
 @unbox(_Items)
 def _unbox(kind: _Items, value: Any, context: Any) -> Any:
     items, python = ir.Constant(_LAYOUT, ir.Undefined), context.pyapi
-    for place, (name, convert) in enumerate([("address", python.long_as_voidptr), ("length", python.long_as_longlong)]):
-        number = python.object_getattr_string(value, name)
-        items = context.builder.insert_value(items, convert(number), place)
-        python.decref(number)
+    for place, convert in enumerate([python.long_as_voidptr, python.long_as_longlong]):
+        items = context.builder.insert_value(items, convert(python.tuple_getitem(value, place)), place)
     return NativeValue(items)
 
 
