@@ -13,7 +13,7 @@ from hydronet.solvers.operating import Engine, OperatingPoint
 from hydronet.solvers.system import Commands, Instant
 
 _CONDUCTANCE = 1e-8 * CUBIC_FOOT / FOOT  # m2/s
-_UNPLACED = 0.05
+_MOST_IMBALANCE = 0.05  # as a share of the largest seepage
 
 
 def with_seepage(engine: Engine, point: OperatingPoint) -> tuple[OperatingPoint, float]:
@@ -37,7 +37,7 @@ def with_seepage(engine: Engine, point: OperatingPoint) -> tuple[OperatingPoint,
     instant = Instant(point.instant.required, point.instant.head, commands, seepage=seepage)
     outcome = engine.run(instant, state)
     # Seepage is below the tolerance, so a solve may stop before a pressure valve has passed it upstream.
-    if not outcome.failure and outcome.trace[-1].mass_error > _UNPLACED * largest:
+    if not outcome.failure and outcome.trace[-1].mass_error > _MOST_IMBALANCE * largest:
         outcome = engine.run(instant, outcome.state)
     if outcome.failure or outcome.state.status.tobytes() != state.status.tobytes():
         return point, 0.0

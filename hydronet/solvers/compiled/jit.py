@@ -16,6 +16,7 @@ from hydronet.folders import cache_folder, code_fingerprint
 from hydronet.physics.ops import FORMULAS
 
 # Kernels allocate nothing, so they need no reference counts, which would double the compile time.
+# Nothing calls them from C, so they need no wrapper for that either.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _KEPT_VERSIONS = 4
 _Function = TypeVar("_Function", bound=Callable[..., Any])
