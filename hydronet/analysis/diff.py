@@ -1,6 +1,6 @@
 """What a change to a model did to pressures, flows, tank levels and supply."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -83,7 +83,7 @@ class _Tracker:
 def effects(old: Network, new: Network, before: Iterable[Solution], after: Iterable[Solution]) -> Effects:
     """`before` and `after` are the periods of each model, in order of time. Those without a solution are left out."""
     pressure, supply = (_Tracker(_numbers(old, old.junctions), _numbers(new, new.junctions)) for _ in range(2))
-    level = _Tracker(*(_numbers(each, [tank.node for tank in each.tanks]) for each in (old, new)))
+    level = _Tracker(*(_numbers(each, each.tank_nodes) for each in (old, new)))
     flow = _Tracker(old.link_numbers, new.link_numbers)
     direction = directions(old, new)
     times, totals, largest_flow, has_strays = [], np.zeros((2, 2)), 0.0, False
@@ -122,7 +122,7 @@ def directions(old: Network, new: Network) -> Floats:
     return direction
 
 
-def _numbers(network: Network, nodes: Ints | Sequence[int]) -> dict[str, int]:
+def _numbers(network: Network, nodes: Ints) -> dict[str, int]:
     return {network.node_ids[node]: int(node) for node in nodes}
 
 

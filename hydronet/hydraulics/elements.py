@@ -103,7 +103,7 @@ def design_flows(network: Network, pump_laws: list[PumpLaw]) -> Floats:
             np.maximum.at(widest, ends[network.pipes], flow[network.pipes])
         beside = np.maximum(widest[network.start[valves]], widest[network.end[valves]])
         flow[valves] = np.minimum(flow[valves], np.where(beside > 0, beside, 0.1))
-    flow[[pump.link for pump in network.pumps]] = [law.design_flow for law in pump_laws]
+    flow[network.pump_links] = [law.design_flow for law in pump_laws]
     return flow
 
 
@@ -121,7 +121,7 @@ def lower_switches(network: Network, pump_laws: list[PumpLaw], design_flow: Floa
     curves: list[Curve] = [()] * len(link)
     lifts = np.tile([[0.0], [np.inf], [0.0]], len(link))
     if pump_laws:
-        at = position[[pump.link for pump in network.pumps]]
+        at = position[network.pump_links]
         law[at], terms.T[at], _, lifts[0, at], lifts[1, at], lifts[2, at] = zip(*pump_laws, strict=True)
     for pump, pump_law in zip(network.pumps, pump_laws, strict=True):
         if pump_law.law == SEGMENTS:

@@ -73,7 +73,8 @@ class Equations:
         self.mode, self.fixed_demand, self.capacity = instant.mode, instant.demand[:-1], instant.capacity
         self.base = system.outlets.base
         if system.has_elastic_tanks:
-            self.base = np.concatenate([state.head[system.tank_nodes], self.base[len(system.tank_nodes) :]])
+            tanks = system.network.tank_nodes
+            self.base = np.concatenate([state.head[tanks], self.base[len(tanks) :]])
         self.head, self.share = state.head.copy(), state.share.copy()
         self.flow = np.zeros(branches.count)
         self.flow[branches.links] = state.flow[branches.links]

@@ -52,9 +52,8 @@ class System:
         self.network, self.law, self.has_elastic_tanks = network, law, elastic_tanks
         self.options = switchable, emitting, any_junction_draws
         self.node_count, self.link_count = len(network.node_ids), len(network.link_ids)
-        self.tank_nodes: Ints = np.array([tank.node for tank in network.tanks], int)
         self.is_fixed = network.node_kind != codes.JUNCTION
-        self.is_fixed[self.tank_nodes] = not elastic_tanks
+        self.is_fixed[network.tank_nodes] = not elastic_tanks
         pump_laws = [fit_pump(pump) for pump in network.pumps]
         self.design_flow = elements.design_flows(network, pump_laws)
         self.friction = elements.lower_friction(network)
@@ -69,7 +68,7 @@ class System:
         for override in network.overrides:
             if override.parameter in (codes.DEMAND, codes.EMITTER):
                 (draws if override.parameter == codes.DEMAND else emits)[override.element] = True
-        storage = self.tank_nodes if elastic_tanks else NOTHING
+        storage = network.tank_nodes if elastic_tanks else NOTHING
         self.outlets = elements.lower_outlets(network, law, draws.nonzero()[0], emits.nonzero()[0], storage)
         self.zones = build_zones(network, self.switches, self.outlets)
 

@@ -69,15 +69,11 @@ def _explicit(network: Network, action: Action) -> Action:
         setting = float(network.setting[link])
         settings = {(1.0 if is_pump else setting) if math.isnan(each) else each for each in (setting, *given)}
         if len({each or 1.0 for each in settings} if is_pump else settings) > 1 or (
-            given and _is_patterned(network, link)
+            given and link in network.patterned_pumps
         ):
             what = f"a status for {network.link_ids[link]!r} while its controls go on changing its setting"
             raise InputError(refusal(what, "Give it a setting or speed in place of the status."))
     return Action(link, action.mode) if is_pump and setting in (0, 1) else replace(action, setting=setting)
-
-
-def _is_patterned(network: Network, link: int) -> bool:
-    return any(pump.link == link and pump.speed_pattern != codes.NO_PATTERN for pump in network.pumps)
 
 
 class _Commands:
@@ -108,7 +104,7 @@ class _Commands:
         has_rules = any(action.link == link for rule in self._rules for action in rule.then + rule.otherwise)
         gauges, timers = [each for each in own if each.node >= 0], [each for each in own if each.node < 0]
         is_reactive = has_rules or bool(gauges)
-        is_patterned = _is_patterned(self._network, link)
+        is_patterned = link in self._network.patterned_pumps
         if is_patterned and not own:  # its new pattern says it all
             return
         held = [span.action for span in spans if span.action]

@@ -24,11 +24,10 @@ def with_patterns_for_overrides(network: Network) -> Network:
     """The overrides stay in the network; those of links are still to be written as controls."""
     by_node: defaultdict[int, list[Override]] = defaultdict(list)
     by_pump: defaultdict[int, list[Override]] = defaultdict(list)
-    patterned = {pump.link for pump in network.pumps if pump.speed_pattern != codes.NO_PATTERN}
     for override in network.overrides:
         if override.parameter < codes.EMITTER:
             by_node[override.element].append(override)
-        elif override.parameter >= codes.STATUS and override.element in patterned:
+        elif override.parameter >= codes.STATUS and override.element in network.patterned_pumps:
             by_pump[override.element].append(override)
     _refuse_draws_under_pressure_law(network)
     moments = {moment for group in (*by_node.values(), *by_pump.values()) for each in group for moment in edges(each)}

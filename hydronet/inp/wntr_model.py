@@ -169,7 +169,7 @@ def _doubts(model: Any, network: Network) -> Iterator[Notice]:
             "wntr ignores a file's pressure unit, specific gravity and emitter exponent when it converts "
             "settings to SI. If this model came from a file, use hydronet.read on the file.",
         )
-    patterned = [pump.link for pump in network.pumps if pump.speed_pattern != codes.NO_PATTERN]
+    patterned = sorted(network.patterned_pumps)
     overridden = [link for link in patterned if link in network.controlled_links or network.setting[link] != 1]
     if names := [network.link_ids[link] for link in overridden]:
         yield Notice("speed-pattern-overrides", f"{SPEED_PATTERN_OVERRIDES} See {listing(names)}.", tuple(names))

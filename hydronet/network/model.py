@@ -103,6 +103,19 @@ class Network:
         return np.flatnonzero(self.link_kind == PIPE)
 
     @cached_property
+    def tank_nodes(self) -> Ints:
+        return np.array([tank.node for tank in self.tanks], int)
+
+    @cached_property
+    def pump_links(self) -> Ints:
+        return np.array([pump.link for pump in self.pumps], int)
+
+    @cached_property
+    def patterned_pumps(self) -> frozenset[int]:
+        """The links of the pumps that have a speed pattern."""
+        return frozenset(pump.link for pump in self.pumps if pump.speed_pattern != NO_PATTERN)
+
+    @cached_property
     def consumers(self) -> Ints:
         """The junctions that have a positive base demand."""
         return np.unique(self.demand_node[self.demand_base > 0])
@@ -116,7 +129,7 @@ class Network:
     @cached_property
     def commanded_links(self) -> Ints:
         """The links that a control, rule, speed pattern or override may switch."""
-        links = self.controlled_links | {pump.link for pump in self.pumps if pump.speed_pattern != NO_PATTERN}
+        links = self.controlled_links | self.patterned_pumps
         links |= {override.element for override in self.overrides if override.parameter >= STATUS}
         return np.array(sorted(links), int)
 
@@ -135,11 +148,11 @@ class Network:
 
     @cached_property
     def tank_ids(self) -> tuple[str, ...]:
-        return tuple(self.node_ids[tank.node] for tank in self.tanks)
+        return self.name_nodes(self.tank_nodes)
 
     @cached_property
     def pump_ids(self) -> tuple[str, ...]:
-        return tuple(self.link_ids[pump.link] for pump in self.pumps)
+        return self.name_links(self.pump_links)
 
     @cached_property
     def area(self) -> Floats:

@@ -42,7 +42,7 @@ def lower_pipework(network: Network, substance: Substance) -> Pipework:
     if substance.kind == TRACE:
         initial = WHOLE * (np.arange(nodes) == substance.node)
     tank = np.full(nodes, -1)
-    tank[[each.node for each in network.tanks]] = np.arange(len(network.tanks))
+    tank[network.tank_nodes] = np.arange(len(network.tanks))
     given = {each.tank: each for each in data.mixing}
     mixing = [given.get(name) or Mixing(name, MIXED) for name in network.tank_ids]
     capacity = np.array([_volume(each, each.max_level) for each in network.tanks])
@@ -84,7 +84,7 @@ def _first_parcels(network: Network, pipework: Pipework) -> Parcels:
     """A pipe starts with the quality of its second node. A tank of compartments has two parcels for good."""
     links, tanks = len(network.link_ids), network.tanks
     held = np.concatenate([network.area * pipework.kinetics.length, [_volume(tank, tank.level) for tank in tanks]])
-    first_value = pipework.initial[np.append(network.end, [tank.node for tank in tanks]).astype(int)]
+    first_value = pipework.initial[np.append(network.end, network.tank_nodes)]
     stores, at_inlet = len(held), np.zeros(len(held))
     has_compartments = np.append(np.zeros(links, bool), pipework.mixing < FIFO)
     at_inlet[links:] = np.minimum(held[links:], pipework.inlet_capacity) * has_compartments[links:]

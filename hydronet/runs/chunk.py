@@ -119,7 +119,7 @@ class ChunkSolver:
     def opening(self) -> Opening:
         timetable = Timetable(self.network)
         head = timetable.reservoir_heads(0)
-        head[self.system.tank_nodes] += [tank.level for tank in self.network.tanks]
+        head[self.network.tank_nodes] += [tank.level for tank in self.network.tanks]
         return Opening(timetable.required(0), head)
 
     def empty_chunk(self, scenarios: Scenarios, keeping: Keeping | None = None) -> Chunk:

@@ -129,7 +129,7 @@ def _assembled(network: Network, count: int, period: int, arrays: dict[str, Floa
 
 
 def _with_levels(network: Network, source_head: Floats | None, level: Floats) -> Floats:
-    nodes = [tank.node for tank in network.tanks]
+    nodes = network.tank_nodes
     heads = np.full((len(level), len(network.sources)), np.nan)
     heads[:, np.searchsorted(network.sources, nodes)] = network.elevation[nodes] + level
     _check_tank_heads("tank_level", network, heads)

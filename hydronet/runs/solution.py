@@ -11,7 +11,7 @@ from hydronet.hydraulics.convergence import TraceRow
 from hydronet.hydraulics.driver import Iterate
 from hydronet.network import codes
 from hydronet.network.model import Network
-from hydronet.network.tank_levels import share_full, tank_nodes
+from hydronet.network.tank_levels import share_full
 from hydronet.quality.substance import Substance
 
 NODE_QUANTITIES = ("head", "pressure", "demand", "required", "delivered", "shortfall", "emitter", "leakage")
@@ -70,7 +70,7 @@ class Solution:
     @cached_property
     def percent_full(self) -> Floats:
         """By volume: 0 at a tank's minimum level and 100 at its maximum. NaN at other nodes."""
-        percent, tanks = np.full(len(self.head), np.nan), tank_nodes(self.network)
+        percent, tanks = np.full(len(self.head), np.nan), self.network.tank_nodes
         percent[tanks] = 100 * share_full(self.network, self.level[tanks]).clip(0, 1)
         return percent
 

@@ -41,7 +41,7 @@ def lower_scenarios(system: System, shared: Overrides, scenarios: Scenarios, dur
 def _all_overrides(system: System, shared: Overrides, scenarios: Scenarios, duration: int) -> Overrides:
     parts = [] if scenarios.overrides is None else [_rows(system, scenarios.overrides)]
     if scenarios.pump_speed is not None:
-        pumps = system.switch_of_link[[pump.link for pump in system.network.pumps]]
+        pumps = system.switch_of_link[system.network.pump_links]
         parts.append(_from_table(scenarios.pump_speed, codes.SETTING, pumps, scenarios.period, duration))
     if scenarios.link_open is not None:
         statuses = scenarios.link_open[..., system.switches.link] * NOT_CLOSED

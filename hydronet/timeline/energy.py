@@ -29,7 +29,7 @@ def lower_tariffs(system: System) -> Tariffs:
     points = np.array([point for curve in curves for point in curve]).reshape(-1, 2)
     return Tariffs(
         _WEIGHT_OF_WATER * network.units.specific_gravity,
-        system.switch_of_link[np.array([pump.link for pump in network.pumps], int)],
+        system.switch_of_link[network.pump_links],
         np.array([rates.price or data.price for rates in pumps]),
         np.array([patterns.index(rates.pattern or data.pattern) for rates in pumps], int),
         np.array([bool(rates.efficiency_curve) for rates in pumps], bool),

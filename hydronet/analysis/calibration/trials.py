@@ -31,7 +31,7 @@ class Response(NamedTuple):
 
 def switches(network: Network) -> Ints:
     """The links whose opening or closing makes results jump: those under control, and those of tanks."""
-    tanks = [tank.node for tank in network.tanks]
+    tanks = network.tank_nodes
     return np.union1d(
         network.commanded_links, np.flatnonzero(np.isin(network.start, tanks) | np.isin(network.end, tanks))
     )

@@ -32,7 +32,7 @@ class Tally:
         self._zones, self.period, self.width = zones, period, 2 * len(zones.names) + 2
         others = np.setdiff1d(network.demand_node[network.demand_base != 0], zones.nodes)
         self.drawing = np.concatenate([zones.nodes, others])
-        self.nodes = np.concatenate([self.drawing, np.array([tank.node for tank in network.tanks], int)])
+        self.nodes = np.concatenate([self.drawing, network.tank_nodes])
 
     def rows(self, on: Bools, row: Ints, seconds: Floats, pressure: Floats, delivered: Floats) -> Floats:
         """For states `on[row, zone]`, from the instants that make each up. NaN for a row that has none."""
