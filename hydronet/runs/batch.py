@@ -166,5 +166,5 @@ def solve_on(
 
 def as_batch(solver: ChunkSolver, scenarios: Scenarios, chunk: Chunk) -> Batch:
     verdicts = chunk.converged, chunk.iterations, chunk.failures
-    required = chunk.required if chunk.required.size else solver.opening.required
+    required = chunk.required if chunk.required.size else solver.opening_demand
     return Batch(solver.network, chunk.head, chunk.flow, *verdicts, scenarios, chunk.delivered, required)

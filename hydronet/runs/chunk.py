@@ -3,7 +3,7 @@
 import threading
 from dataclasses import dataclass, field, fields
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import Self
 
 import numpy as np
 
@@ -65,13 +65,6 @@ class Chunk:
         return [getattr(self, each.name) for each in fields(self)[:-1]]
 
 
-class Opening(NamedTuple):
-    """By node, what the model's patterns and tanks give at time 0."""
-
-    required: Floats
-    head: Floats
-
-
 @dataclass(frozen=True)
 class Keeping:
     """What to keep of runs: these nodes and links at these times, with their demands or without."""
@@ -116,11 +109,9 @@ class ChunkSolver:
         self.system = self.setup.system
 
     @cached_property
-    def opening(self) -> Opening:
-        timetable = Timetable(self.network)
-        head = timetable.reservoir_heads(0)
-        head[self.network.tank_nodes] += [tank.level for tank in self.network.tanks]
-        return Opening(timetable.required(0), head)
+    def opening_demand(self) -> Floats:
+        """By node, what the model's patterns require at time 0."""
+        return Timetable(self.network).required(0)
 
     def empty_chunk(self, scenarios: Scenarios, keeping: Keeping | None = None) -> Chunk:
         """For time 0, or with `keeping` for runs. At time 0 demands are left out where the scenarios tell them."""
