@@ -23,6 +23,11 @@ class Tank:
     overflow: bool = False
     min_volume: float = 0.0  # below the least level, if not a cylinder's. Only water quality depends on it
 
+    @property
+    def area(self) -> float:
+        """Of one without a volume curve."""
+        return math.pi / 4 * self.diameter**2
+
 
 @dataclass(frozen=True)
 class Pump:

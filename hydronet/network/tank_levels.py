@@ -1,4 +1,4 @@
-"""How much water a tank holds above its minimum level."""
+"""How much water a tank holds."""
 
 import numpy as np
 
@@ -11,11 +11,18 @@ def tank_nodes(network: Network) -> Ints:
     return np.array([tank.node for tank in network.tanks], int)
 
 
+def dead_volume(tank: Tank) -> float:
+    """The water below the minimum level, which never leaves but does mix."""
+    if tank.volume_curve:
+        return float(np.interp(tank.min_level, *np.array(tank.volume_curve).T))
+    return tank.min_volume or tank.area * tank.min_level
+
+
 def usable_volume(tank: Tank, level: Floats | float) -> Floats:
-    if not tank.volume_curve:
-        return np.asarray((level - tank.min_level) * np.pi / 4 * tank.diameter**2)
-    levels, volumes = np.array(tank.volume_curve).T
-    return np.asarray(np.interp(level, levels, volumes) - np.interp(tank.min_level, levels, volumes))
+    """The water above the minimum level."""
+    if tank.volume_curve:
+        return np.asarray(np.interp(level, *np.array(tank.volume_curve).T) - dead_volume(tank))
+    return np.asarray((level - tank.min_level) * tank.area)
 
 
 def share_full(network: Network, levels: Floats) -> Floats:

@@ -1,6 +1,5 @@
 """A network's quality data, lowered to the flat arrays of the transport."""
 
-import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -10,6 +9,7 @@ from hydronet.network import codes
 from hydronet.network.model import Network
 from hydronet.network.quality_data import AGE, CHEMICAL, FIFO, MIXED, SETPOINT, TRACE, ById, Mixing, Reactions, Source
 from hydronet.network.records import Tank
+from hydronet.network.tank_levels import dead_volume, usable_volume
 from hydronet.network.topology import grouped
 from hydronet.quality.substance import Substance
 from hydronet.quality.tables import (
@@ -99,11 +99,7 @@ def _first_parcels(network: Network, pipework: Pipework) -> Parcels:
 
 
 def _volume(tank: Tank, level: float) -> float:
-    """With the water below the least level, which never leaves but does mix."""
-    if tank.volume_curve:
-        return float(np.interp(level, *np.array(tank.volume_curve).T))
-    area = math.pi / 4 * tank.diameter**2
-    return (tank.min_volume or area * tank.min_level) + area * (level - tank.min_level)
+    return dead_volume(tank) + float(usable_volume(tank, level))
 
 
 def _kinetics(network: Network, substance: Substance) -> Kinetics:

@@ -11,6 +11,7 @@ from hydronet.hydraulics.system import System
 from hydronet.network import codes
 from hydronet.network.model import Network
 from hydronet.network.records import Action, Control, Premise, Rule
+from hydronet.network.tank_levels import dead_volume
 from hydronet.network.topology import grouped
 from hydronet.network.units import FOOT
 from hydronet.physics.losses import CUBIC_FOOT
@@ -98,14 +99,14 @@ def _tanks(network: Network) -> Tanks:
     rows, points, first_point = [], [], [0]
     for tank in network.tanks:
         bottom = network.elevation.item(tank.node)
-        rows.append((tank.node, bottom + tank.min_level, bottom + tank.max_level, tank.diameter, tank.overflow))
+        rows.append((tank.node, bottom + tank.min_level, bottom + tank.max_level, tank.area, tank.overflow))
         if tank.volume_curve:
-            below = np.interp(tank.min_level, *np.array(tank.volume_curve).T)
+            below = dead_volume(tank)
             points += [(bottom + level, (volume - below) * _ROOM) for level, volume in tank.volume_curve]
         first_point.append(len(points))
-    node, floor, top, diameter, overflows = _columns(rows, 5)
+    node, floor, top, area, overflows = _columns(rows, 5)
     places = node.astype(int), np.searchsorted(network.sources, node)
-    sizes = floor, top, math.pi / 4 * diameter**2 * _ROOM, np.empty(len(node))
+    sizes = floor, top, area * _ROOM, np.empty(len(node))
     tanks = Tanks(*places, *sizes, overflows > 0, np.array(first_point), *_columns(points, 2))
     tanks.capacity[:] = [volume_at(tanks, at, head) for at, head in enumerate(top.tolist())]
     return tanks
