@@ -24,7 +24,7 @@ MARGINS = {
     "velocity": 0.05,
     "gradient": 0.5e-3,
     "delivered": 0.01,
-    "age": 3600.0,
+    "age": HOURS.size,
     "concentration": 0.02,
 }
 _QUANTITIES = {"pressure": "pressure", "velocity": "velocity", "headloss": "gradient", "delivered": "delivered"}

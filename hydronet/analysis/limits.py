@@ -17,6 +17,7 @@ from hydronet.inp.reader import FilePath
 from hydronet.network.demand_overrides import drawing_junctions
 from hydronet.network.model import Network
 from hydronet.network.selection import BY_ID, narrowness, select
+from hydronet.physics.status import NEGATIVE_PRESSURE
 from hydronet.runs.simulate import Run, Simulation
 from hydronet.runs.solution import Solution
 
@@ -26,7 +27,6 @@ Results = Solution | Iterable[Solution]
 _FAILING = ("failed", "new", "worse", "longer")
 _OWN_WARNINGS = ("waiver-unused", "baseline-failed", "limits-untested")
 _ROUND_OFF = 1e-7
-_NEGATIVE_PRESSURE = 1e-4
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -243,7 +243,7 @@ def _measure(solution: Solution, quantity: str, places: Ints) -> Floats:
     if quantity == "delivered":
         required = solution.required[places]
         # A fixed demand is met on paper at any pressure, but no tap runs below zero.
-        is_overdrawn = (solution.demand_model == "dda") & (solution.pressure[places] < -_NEGATIVE_PRESSURE)
+        is_overdrawn = (solution.demand_model == "dda") & (solution.pressure[places] < NEGATIVE_PRESSURE)
         return np.where(is_overdrawn, 0.0, solution.delivered[places]) / np.where(required > 0, required, np.nan)
     is_in_use = (np.array(solution.status)[places] != "closed") & ~np.isnan(solution.headloss[places])
     values = (

@@ -9,7 +9,7 @@ from hydronet.inp.sections import each_line
 from hydronet.inp.status import STATUS_WORDS, read_action, warn_of_speed_pattern
 from hydronet.network import codes
 from hydronet.network.records import RULE_MARGIN, Action, Control, Premise, Rule
-from hydronet.network.units import DAY
+from hydronet.network.units import DAY, HOUR
 
 _CONTROL_FORM = "LINK id status AT TIME time, or LINK id status IF NODE id ABOVE|BELOW value"
 _NODE_WORDS, _LINK_WORDS = ("NODE", "JUNC", "RESER", "TANK"), ("LINK", "PIPE", "PUMP", "VALVE")
@@ -158,7 +158,7 @@ def _premise(line: Line, draft: Draft) -> Premise:
     if variable in ("FILLTIME", "DRAINTIME"):
         if node.kind == codes.JUNCTION:
             raise findings.refuse(line, f"Junction {line.words[2]!r} has no {variable}.", "Name a tank.")
-        return replace(measured(variable.lower(), node.index, 3600.0), margin=RULE_MARGIN)
+        return replace(measured(variable.lower(), node.index, HOUR), margin=RULE_MARGIN)
     size = units.pressure.size if variable == "PRESSURE" else units.length.size
     return measured("head", node.index, size, node.elevation if variable in ("LEVEL", "PRESSURE") else 0.0)
 

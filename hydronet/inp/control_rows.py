@@ -4,20 +4,20 @@ import math
 import re
 
 from hydronet.inp.rows import number
+from hydronet.inp.size_limits import LONGEST_ID
 from hydronet.network import codes
 from hydronet.network.clock import format_time
 from hydronet.network.model import Network
 from hydronet.network.records import Action, Control, Premise, Rule
-from hydronet.network.units import Units, setting_unit
+from hydronet.network.units import HOUR, Units, setting_unit
 
 Words = tuple[str, ...]
 _LABEL = re.compile(r"(?:rule )?(.*?)(?: \(line [0-9]+\))?", re.DOTALL)
-_LONGEST_LABEL = 31
 
 
 def rule_label(rule: Rule) -> str:
     found = _LABEL.fullmatch(rule.name)
-    return re.sub(r'[\s;"]+', "_", found[1] if found else "")[:_LONGEST_LABEL] or "unnamed"
+    return re.sub(r'[\s;"]+', "_", found[1] if found else "")[:LONGEST_ID] or "unnamed"
 
 
 class ControlWriter:
@@ -87,7 +87,7 @@ class ControlWriter:
         kind = network.node_kind[index]
         node = codes.NODE_KINDS[kind].upper(), network.node_ids[index]
         if variable != "head":
-            return *node, variable.upper(), relation, number(value, flow if variable == "demand" else 3600.0)
+            return *node, variable.upper(), relation, number(value, flow if variable == "demand" else HOUR)
         if kind == codes.RESERVOIR:
             return *node, "HEAD", relation, number(value, self._units.length.size)
         return *node, "LEVEL" if kind == codes.TANK else "PRESSURE", relation, self._above_ground(index, value)

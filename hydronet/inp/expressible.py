@@ -7,11 +7,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from hydronet.errors import InputError, Problem, listing
+from hydronet.inp.size_limits import LONGEST_ID
 from hydronet.network import codes
 from hydronet.network.model import Network
 from hydronet.network.records import Action
 
-_LONGEST_ID = 31
 _BREAKS_A_LINE = re.compile(r'^\[|[ ;"\x00-\x1f]')
 _Lost = tuple[str, list[str], str]  # what they are, with {} for their names; the names; a remedy
 
@@ -41,9 +41,13 @@ def _lost_elements(network: Network, old: Network | None) -> Iterator[_Lost]:
         known = set(getattr(old, f"{noun}_ids", ()))
         names = [name for name in getattr(network, f"{noun}_ids") if name not in known]
         unfit = [
-            name for name in names if len(name.encode(errors="replace")) > _LONGEST_ID or _BREAKS_A_LINE.search(name)
+            name for name in names if len(name.encode(errors="replace")) > LONGEST_ID or _BREAKS_A_LINE.search(name)
         ]
-        yield f"the {noun} ID {{}}", unfit, "Use at most 31 bytes, with no blank, semicolon, quote or leading [."
+        yield (
+            f"the {noun} ID {{}}",
+            unfit,
+            f"Use at most {LONGEST_ID} bytes, with no blank, semicolon, quote or leading [.",
+        )
     title = [line for line in network.title.splitlines() if line.lstrip().startswith(("[", ";"))]
     yield "the title line {}", title, "Start it with something other than [ or ;."
     resisting = list(network.name_links(np.flatnonzero(~np.isnan(network.resistance))))

@@ -6,7 +6,7 @@ from hydronet.inp.control_rows import time_of_day
 from hydronet.inp.document import Document
 from hydronet.inp.findings import Findings
 from hydronet.inp.rows import number
-from hydronet.inp.settings import LEAST_PRESSURE_SPAN, option_lines, stated_times
+from hydronet.inp.settings import LARGEST_ABSOLUTE_VISCOSITY, LEAST_PRESSURE_SPAN, option_lines, stated_times
 from hydronet.network.clock import format_time
 from hydronet.network.records import WATER_VISCOSITY, Options, Times
 from hydronet.network.units import Units
@@ -64,7 +64,9 @@ def _option_rows(options: Options, units: Units) -> dict[str, str]:
     low, high = (pressure / units.pressure.size for pressure in (options.min_pressure, options.required_pressure))
     least_high = low + LEAST_PRESSURE_SPAN + 1e-9 * bool(low)  # what EPANET accepts
     relative = options.viscosity / WATER_VISCOSITY
-    viscosity = number(relative) if relative > 1e-3 else number(options.viscosity, units.length.size**2)
+    viscosity = (
+        number(relative) if relative > LARGEST_ABSOLUTE_VISCOSITY else number(options.viscosity, units.length.size**2)
+    )
     return {
         "flow unit": f"UNITS {units.flow_name}",
         "pressure unit": f"PRESSURE {units.pressure_name}",

@@ -24,7 +24,7 @@ _NUMBERS = {
     "PRESSURE": ("pressure exponent", 2, "not negative"),
 }
 LEAST_PRESSURE_SPAN = 0.1
-_LARGEST_ABSOLUTE_VISCOSITY = 1e-3
+LARGEST_ABSOLUTE_VISCOSITY = 1e-3
 _TIME_FIELDS = {"DURA": "duration", "HYDR": "hydraulic_step", "RULE": "rule_step", "STAR": "start_clock"}
 
 
@@ -137,7 +137,7 @@ def option_lines(lines: list[Line]) -> dict[str, Line]:
 
 def kinematic_viscosity(value: float, units: Units) -> float:
     """A large value is relative to water; a small one is in m2/s or ft2/s."""
-    return value * (WATER_VISCOSITY if value > _LARGEST_ABSOLUTE_VISCOSITY else units.length.size**2)
+    return value * (WATER_VISCOSITY if value > LARGEST_ABSOLUTE_VISCOSITY else units.length.size**2)
 
 
 def time_words(line: Line) -> list[str]:

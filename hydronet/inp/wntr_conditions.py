@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from hydronet.network import checks, codes
 from hydronet.network.model import Network
 from hydronet.network.records import RULE_MARGIN, Premise
-from hydronet.network.units import DAY
+from hydronet.network.units import DAY, HOUR
 
 if TYPE_CHECKING:
     from wntr.network.controls import ControlCondition, TimeOfDayCondition, ValueCondition
@@ -70,7 +70,7 @@ def _measured(condition: "ValueCondition", relation: str, value: float, network:
     if variable == "demand":
         return Premise(variable, node, relation, value, RULE_MARGIN * units.flow.size)
     if variable in ("filltime", "draintime"):
-        return Premise(variable, node, relation, value * 3600, RULE_MARGIN)
+        return Premise(variable, node, relation, value * HOUR, RULE_MARGIN)
     datum = float(getattr(source, "elevation", network.elevation[node])) if variable in ("level", "pressure") else 0.0
     size = units.pressure.size if variable == "pressure" else units.length.size
     return Premise("head", node, relation, datum + value, RULE_MARGIN * size)

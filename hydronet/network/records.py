@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from hydronet.network.codes import ACTIVE, CLOSED, NO_PATTERN, OPEN, PIPE, PUMP
-from hydronet.network.units import FOOT
+from hydronet.network.units import FOOT, HOUR
 
 Curve = tuple[tuple[float, float], ...]
 WATER_VISCOSITY = 1.1e-5 * FOOT**2  # m2/s, EPANET's figure for 20 degrees C
@@ -127,10 +127,10 @@ class Times:
     """All in seconds."""
 
     duration: int = 0
-    hydraulic_step: int = 3600
-    pattern_step: int = 3600
+    hydraulic_step: int = HOUR
+    pattern_step: int = HOUR
     pattern_start: int = 0
-    report_step: int = 3600
+    report_step: int = HOUR
     report_start: int = 0
     rule_step: int = 360
     start_clock: int = 0
@@ -138,9 +138,9 @@ class Times:
     @classmethod
     def completed(cls, **given: int) -> "Times":
         """Fill in and reconcile steps as EPANET does: a step of zero means its default."""
-        pattern = given.get("pattern_step") or 3600
-        report = given.get("report_step", 3600) or pattern
-        hydraulic = min(given.get("hydraulic_step") or 3600, pattern, report)
+        pattern = given.get("pattern_step") or HOUR
+        report = given.get("report_step", HOUR) or pattern
+        hydraulic = min(given.get("hydraulic_step") or HOUR, pattern, report)
         rule = max(1, min(given.get("rule_step") or hydraulic // 10, hydraulic))
         steps = {"pattern_step": pattern, "report_step": report, "hydraulic_step": hydraulic}
         return cls(**(given | steps | {"rule_step": rule}))

@@ -9,20 +9,20 @@ INCH = 0.0254
 MINUTE, HOUR, DAY = 60, 3600, 86400
 JOULES_IN_A_KWH = 3.6e6
 _US_GALLON = 0.003785411784
-_HORSEPOWER = 745.7
+HORSEPOWER = 745.7
 # EPANET's pressure factors, so that a setting in psi means the same head here as there.
 _PSI = FOOT / 0.4333
 
 FLOW_UNITS = {
     "CFS": ("ft3/s", FOOT**3),
-    "GPM": ("gpm", _US_GALLON / 60),
+    "GPM": ("gpm", _US_GALLON / MINUTE),
     "MGD": ("MGD", 1e6 * _US_GALLON / DAY),
     "IMGD": ("IMGD", 1e6 * 0.00454609 / DAY),
     "AFD": ("ac-ft/d", 43560 * FOOT**3 / DAY),
     "LPS": ("L/s", 1e-3),
-    "LPM": ("L/min", 1e-3 / 60),
+    "LPM": ("L/min", 1e-3 / MINUTE),
     "MLD": ("ML/d", 1e3 / DAY),
-    "CMH": ("m3/h", 1 / 3600),
+    "CMH": ("m3/h", 1 / HOUR),
     "CMD": ("m3/d", 1 / DAY),
     "CMS": ("m3/s", 1.0),
 }
@@ -124,7 +124,7 @@ class Units:
 
     @property
     def power(self) -> Unit:
-        return Unit("hp", _HORSEPOWER) if self.is_us else Unit("kW", 1e3)
+        return Unit("hp", HORSEPOWER) if self.is_us else Unit("kW", 1e3)
 
 
 def setting_unit(units: Units, kind: int) -> Unit:

@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 from hydronet.network.checks import pump_exponent, three_pump_points
 from hydronet.network.records import Pump
-from hydronet.network.units import FOOT
+from hydronet.network.units import FOOT, HORSEPOWER
 from hydronet.physics.curves import segment
 from hydronet.physics.losses import CUBIC_FOOT, LEAST_FLOW, LEAST_SLOPE, UNKNOWN_DROP, power_law
 from hydronet.physics.ops import Values, formula, maximum, minimum, power, where
 
 POWER_FUNCTION, QUADRATIC, CONSTANT_POWER, SEGMENTS = range(4)
-_LIFT_FLOW_PER_WATT = 8.814 * FOOT * CUBIC_FOOT / 745.7
+LIFT_FLOW_PER_HORSEPOWER = 8.814  # ft4/s, as in EPANET
+_LIFT_FLOW_PER_WATT = LIFT_FLOW_PER_HORSEPOWER * FOOT * CUBIC_FOOT / HORSEPOWER
 # A constant-power pump's lift has no bound as its flow stops. Past this one it follows the tangent.
 STALL_LIFT = 5000.0
 

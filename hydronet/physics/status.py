@@ -9,6 +9,7 @@ from hydronet.physics.ops import Values, formula, where
 
 HEAD_MARGIN = 1.5e-4  # m; EPANET's 0.0005 ft
 FLOW_MARGIN = 1e-7  # m3/s
+NEGATIVE_PRESSURE = -1e-4  # m; any closer to zero is round-off
 _CLOSED_CONDUCTANCE = 1e-8 * CUBIC_FOOT / FOOT  # m2/s
 _HUNTING = 4  # changes of status in one solve
 

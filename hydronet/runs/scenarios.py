@@ -9,13 +9,13 @@ import numpy as np
 from hydronet.arrays import Floats, Ints
 from hydronet.errors import InputError, Problem
 from hydronet.network import codes
+from hydronet.network.checks import LARGEST_NUMBER
 from hydronet.network.labels import Labelled, in_order, with_matched_rows
 from hydronet.network.model import Network
 from hydronet.network.records import Override
 from hydronet.network.tank_heads import head_fault, head_range
 from hydronet.network.units import Unit
 
-_MOST = 1e15
 _UNCHANGED = dict.fromkeys(("demand_factor", "roughness_factor", "diameter_factor"), 1.0)
 _UNCHANGED |= dict.fromkeys(("link_open", "tank_level", "pump_speed"), np.nan)
 # In the order of the arguments of a prepared model.
@@ -29,7 +29,7 @@ _IDS = {
     "link_open": "link_ids",
     "pump_speed": "pump_ids",
 }
-_LEAST = {"roughness_factor": 1 / _MOST, "diameter_factor": 1 / _MOST, "pump_speed": 0.0}
+_LEAST = {"roughness_factor": 1 / LARGEST_NUMBER, "diameter_factor": 1 / LARGEST_NUMBER, "pump_speed": 0.0}
 _BY_PERIOD = ("demand_factor", "demand", "link_open", "pump_speed")
 
 
@@ -114,7 +114,7 @@ def _numbers(network: Network, name: str, value: Labelled) -> Floats:
 def _assembled(network: Network, count: int, period: int, arrays: dict[str, Floats]) -> Scenarios:
     if "demand" in arrays and "demand_factor" in arrays:
         raise InputError("Give demand or demand_factor, not both.")
-    if not isinstance(period, int | Real) or not (period == 0 or 1 <= period < _MOST):
+    if not isinstance(period, int | Real) or not (period == 0 or 1 <= period < LARGEST_NUMBER):
         raise InputError(f"The period is {period!r}; give 1 second or more.")
     for name, array in arrays.items():
         ids = getattr(network, _IDS[name])
@@ -147,13 +147,13 @@ def _check(name: str, array: Floats, ids: tuple[str, ...], may_go_by_period: boo
     if array.ndim > 2 + may_go_by_period or array.shape[-1] not in (len(ids), 1) or 0 in array.shape[1:-1]:
         by_period = f", or (scenarios, periods, {len(ids)})" * may_go_by_period
         raise InputError(f"{name} has the shape {array.shape}; it needs (scenarios, {len(ids)}){by_period}.")
-    low = _LEAST.get(name, -_MOST)
+    low = _LEAST.get(name, -LARGEST_NUMBER)
     if name == "link_open":
         is_bad, wanted = (array != 0) & (array != 1), "1, 0 or NaN"
-    elif not array.size or low <= np.minimum.reduce(array, None) <= np.maximum.reduce(array, None) <= _MOST:
+    elif not array.size or low <= np.minimum.reduce(array, None) <= np.maximum.reduce(array, None) <= LARGEST_NUMBER:
         return
     else:
-        is_bad = ~((array >= low) & (array <= _MOST))
+        is_bad = ~((array >= low) & (array <= LARGEST_NUMBER))
         wanted = "finite and positive" if low > 0 else "finite" if low else "finite and not negative"
     if np.isnan(_UNCHANGED.get(name, 0.0)):
         is_bad &= ~np.isnan(array)

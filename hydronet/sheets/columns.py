@@ -14,10 +14,11 @@ import numpy as np
 from hydronet.arrays import Floats, Ints, pd
 from hydronet.errors import shorten
 from hydronet.inp.reader import FilePath
+from hydronet.network.checks import LARGEST_NUMBER
 from hydronet.sheets import calibration_file
 from hydronet.sheets.headers import Header, plain
 from hydronet.sheets.measures import Measure
-from hydronet.sheets.numbers import LARGEST, mark_in_use
+from hydronet.sheets.numbers import mark_in_use
 from hydronet.sheets.sheet import TOO_MANY_VALUES, Row, Sheet
 
 _BLANKS = {"", "na", "n/a", "#n/a", "n.a.", "nan", "null", "none", "missing", "no data"}
@@ -173,4 +174,4 @@ def _plain_number(text: str, mark: str | None) -> float:
         number = float(text.replace(",", ".") if mark == "," else text)
     except ValueError:
         return math.nan
-    return number if abs(number) < LARGEST else math.nan
+    return number if abs(number) < LARGEST_NUMBER else math.nan

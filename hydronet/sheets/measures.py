@@ -6,7 +6,19 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from hydronet.network.model import Network
-from hydronet.network.units import DAY, FLOW_UNITS, FOOT, INCH, PRESSURE_UNITS, Unit, Units
+from hydronet.network.units import (
+    DAY,
+    FLOW_UNITS,
+    FOOT,
+    GALLONS,
+    HOUR,
+    INCH,
+    MINUTE,
+    PERCENT,
+    PRESSURE_UNITS,
+    Unit,
+    Units,
+)
 
 _SHORT_FORMS = {
     r"\bper\b|-1$": "",
@@ -23,13 +35,12 @@ _SHORT_FORMS = {
     r"days?": "d",
     r"[\s./^_*·()\[\]-]": "",
 }
-_GALLON = FLOW_UNITS["GPM"][1] * 60
-_VOLUMES = {"l": 1e-3, "dm3": 1e-3, "m3": 1.0, "cum": 1.0, "ft3": FOOT**3, "cuft": FOOT**3, "gal": _GALLON}
-_SECONDS = {"s": 1, "min": 60, "h": 3600, "d": DAY}
+_VOLUMES = {"l": 1e-3, "dm3": 1e-3, "m3": 1.0, "cum": 1.0, "ft3": FOOT**3, "cuft": FOOT**3, "gal": GALLONS.size}
+_SECONDS = {"s": 1, "min": MINUTE, "h": HOUR, "d": DAY}
 _FLOWS = (
     {volume + time: size / seconds for volume, size in _VOLUMES.items() for time, seconds in _SECONDS.items()}
     | {name.lower(): size for name, (_, size) in FLOW_UNITS.items()}
-    | {"acftd": FLOW_UNITS["AFD"][1], "usgpm": _GALLON / 60, "gpd": _GALLON / DAY, "lph": 1e-3 / 3600}
+    | {"acftd": FLOW_UNITS["AFD"][1], "usgpm": GALLONS.size / MINUTE, "gpd": GALLONS.size / DAY, "lph": 1e-3 / HOUR}
 )
 _LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 1e-3, "ft": FOOT, "in": INCH, '"': INCH, "0001ft": FOOT / 1000}
 _WATER_COLUMNS = dict.fromkeys(("mh2o", "mwc", "mwg", "mca", "mce", "mws"), 1.0) | {"fth2o": FOOT}
@@ -41,11 +52,9 @@ _FORCES |= {"pa": _KPA / 1000, "kpa": _KPA, "mpa": _KPA * 1000, "kgcm2": 10.0, "
 _COEFFICIENTS = dict.fromkeys(("", "1", "c", "n", "none", "dimensionless"), 1.0)
 _CONCENTRATIONS = {"mgl": 1.0, "gm3": 1.0, "ppm": 1.0, "ugl": 1e-3, "μgl": 1e-3, "ppb": 1e-3}
 _AGES_AND_SHARES = {"h": 1.0, "d": 24.0, "%": 1.0}
-PERCENT = 0.01
-_FACTORS = dict.fromkeys(("", "1", "x", "×", "factor", "none", "dimensionless"), 1.0) | {
-    "%": PERCENT,
-    "percent": PERCENT,
-}
+_FACTORS = dict.fromkeys(("", "1", "x", "×", "factor", "none", "dimensionless"), 1.0) | dict.fromkeys(
+    ("%", "percent"), PERCENT.size
+)
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,8 @@
 import re
 from collections.abc import Iterable
 
-LARGEST = 1e15
+from hydronet.network.checks import LARGEST_NUMBER
+
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9][0-9]{{0,2}}(\{mark}[0-9]{{3}})+") for mark in ".,"}
 _SPACED = re.compile(r"[-+]?[1-9][0-9]{0,2}([ '’\xa0\u202f][0-9]{3})+([.,][0-9]*)?")
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
@@ -28,7 +29,7 @@ def parse_number(cell: str, decimal_mark: str | None) -> float | None:
         if _GROUPED[_OTHER_MARK[mark]].fullmatch(whole):
             whole = whole.replace(_OTHER_MARK[mark], "")
         text = whole + "." * bool(found_mark) + fraction
-    return float(text) if _NUMBER.fullmatch(text) and abs(float(text)) < LARGEST else None
+    return float(text) if _NUMBER.fullmatch(text) and abs(float(text)) < LARGEST_NUMBER else None
 
 
 def mark_in_use(cells: Iterable[str], delimiter: str) -> str | None:

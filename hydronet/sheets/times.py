@@ -14,7 +14,7 @@ import numpy as np
 from hydronet.arrays import Floats
 from hydronet.errors import InputError, Problem
 from hydronet.network.clock import is_time_of_day, parse_time
-from hydronet.network.units import DAY
+from hydronet.network.units import DAY, HOUR, MINUTE
 
 DATE_ORDERS = DAY_FIRST, MONTH_FIRST = "day-first", "month-first"
 FORMS = "Write 7.5 or 7:30 since the start, 7:30 AM, or 2024-05-01 07:30, and the same form in every row."
@@ -26,7 +26,7 @@ _STAMP = re.compile(
     r" ?(Z|UTC|GMT|[-+][0-9]{2}(?::?[0-9]{2})?)?)?",
     re.IGNORECASE,
 )
-_SECONDS_IN = {"s|secs?|seconds?": 1, "mins?|minutes?": 60, "h|hrs?|hours?": 3600, "d|days?": DAY}
+_SECONDS_IN = {"s|secs?|seconds?": 1, "mins?|minutes?": MINUTE, "h|hrs?|hours?": HOUR, "d|days?": DAY}
 _EPOCH = datetime(1970, 1, 1)
 
 
@@ -76,7 +76,7 @@ def read_times(texts: Sequence[str], header: str, calendar: Calendar, start_cloc
     if calendar.start is not None:
         raise InputError(Problem("A start is given, but the readings have no dates.", "Leave it out."))
     words = header.casefold().replace("_", " ")
-    size = next((size for unit, size in _SECONDS_IN.items() if re.search(rf"(?<!:)\b({unit})\b(?!:)", words)), 3600)
+    size = next((size for unit, size in _SECONDS_IN.items() if re.search(rf"(?<!:)\b({unit})\b(?!:)", words)), HOUR)
     seconds = np.array([_elapsed(text, size) for text in texts])
     if re.search("clock|of day|uhrzeit", words) or any(map(is_time_of_day, texts)):
         return Times(np.where(seconds <= DAY, seconds, np.nan), is_clock=True)
@@ -98,7 +98,7 @@ def _elapsed(text: str, size: int) -> float:
     if found := re.fullmatch(r"([0-9]{1,5}) days?\.? ([0-9:.]+)", text):  # as pandas and Python print a duration
         return int(found[1]) * DAY + _elapsed(found[2], size)
     seconds = parse_time(text)
-    return math.nan if seconds is None else seconds if re.search("[:a-df-zA-DF-Z]", text) else seconds / 3600 * size
+    return math.nan if seconds is None else seconds if re.search("[:a-df-zA-DF-Z]", text) else seconds / HOUR * size
 
 
 def _from_dates(stamps: Sequence[_Stamp | None], header: str, calendar: Calendar, start_clock: int) -> Times:
@@ -177,5 +177,5 @@ def _time_of_day(text: str) -> float | None:
 
 def _zone(text: str) -> int:
     digits = text[1:].replace(":", "")
-    seconds = int(digits[:2]) * 3600 + int(digits[2:] or 0) * 60 if digits.isdigit() else 0
+    seconds = int(digits[:2]) * HOUR + int(digits[2:] or 0) * MINUTE if digits.isdigit() else 0
     return -seconds if text[0] == "-" else seconds

@@ -7,6 +7,7 @@ from typing import TypeGuard
 
 from hydronet.errors import InputError, Problem
 from hydronet.inp.reader import FilePath, display_name, read_bytes
+from hydronet.network.checks import LARGEST_NUMBER
 from hydronet.text import decode
 
 
@@ -47,4 +48,4 @@ class TomlFile:
 
 
 def is_number(value: object) -> TypeGuard[float]:
-    return isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e15
+    return isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < LARGEST_NUMBER

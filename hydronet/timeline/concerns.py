@@ -6,6 +6,7 @@ from hydronet.arrays import Floats
 from hydronet.hydraulics.zones import DRY, GROUNDED
 from hydronet.network.codes import CLOSED, PUMP
 from hydronet.physics.ops import formula, routine
+from hydronet.physics.status import NEGATIVE_PRESSURE
 from hydronet.timeline.progress import Progress
 from hydronet.timeline.tables import Model
 from hydronet.timeline.tanks import STILL
@@ -23,7 +24,7 @@ CONCERNS = (*NODE_CONCERNS, "no-operating-point", "pump-cannot-lift", "pump-beyo
 _CUT_OFF, _SMALL_INFLOW, _HEAD_NOT_SET, _EMITTER_INFLOW, _NEGATIVE, _SIPHON, _SUCTION = range(7)
 _STALLED, _CANNOT_LIFT, _BEYOND_CURVE = range(7, 10)
 _DEEPEST_SIPHON = -10.1  # m; water at 20 degrees C boils at about this pressure
-_PRESSURE_NOISE, _FLOW_NOISE = 1e-4, 1e-9
+_FLOW_NOISE = 1e-9
 _SWINGS_OF_SEVERAL, _SWINGS_OF_ONE = 3, 5
 _LEAST_SWING = 0.01  # m
 
@@ -40,7 +41,7 @@ def note_concerns(model: Model, run: Progress, is_solved: bool) -> None:
                 _note(run, flags, node, _CUT_OFF if supply.state[zone] == DRY else _HEAD_NOT_SET)
             if is_solved and supply.state[zone] == DRY and run.instant.required[node] < 0:
                 _note(run, flags, node, _SMALL_INFLOW)
-    if is_solved and run.draws.lowest_pressure[0] < -_PRESSURE_NOISE:
+    if is_solved and run.draws.lowest_pressure[0] < NEGATIVE_PRESSURE:
         _note_low_pressures(model, run)
     for switch in range(len(run.state.status)):
         if model.layout.switches.kind[switch] == PUMP:
@@ -67,7 +68,7 @@ def _note_low_pressures(model: Model, run: Progress) -> None:
                 passes[layout.start[link]] = passes[layout.end[link]] = 1.0
     for node in range(len(layout.elevation)):
         pressure = head[node] - layout.elevation[node]
-        if pressure < -_PRESSURE_NOISE and not layout.is_fixed[node]:
+        if pressure < NEGATIVE_PRESSURE and not layout.is_fixed[node]:
             if run.state.supply.state[layout.zones.of_node[node]] == DRY:
                 continue
             concern = _SIPHON if passes[node] and pressure < _DEEPEST_SIPHON else _SUCTION

@@ -6,16 +6,16 @@ from hydronet.arrays import Floats
 from hydronet.hydraulics.system import System
 from hydronet.network.codes import CLOSED
 from hydronet.network.energy_data import PumpRates
-from hydronet.network.units import FOOT, HOUR, Units
+from hydronet.network.units import FOOT, HORSEPOWER, HOUR
 from hydronet.physics.curves import interpolated
 from hydronet.physics.ops import formula, routine
+from hydronet.physics.pumps import LIFT_FLOW_PER_HORSEPOWER
 from hydronet.timeline.progress import Progress
 from hydronet.timeline.tables import Model, Tariffs
 
 READINGS = ("seconds_on", "starts", "efficient_seconds", "volume", "kwh", "peak_kw", "cost")  # for each pump
 _READINGS = len(READINGS)
-# kN/m3, by way of EPANET's 8.814 ft4/s to a horsepower.
-_WEIGHT_OF_WATER = Units("CFS").power.size / 1000 / (8.814 * FOOT**4)
+_WEIGHT_OF_WATER = HORSEPOWER / 1000 / (LIFT_FLOW_PER_HORSEPOWER * FOOT**4)  # kN/m3
 _LEAST_EFFICIENCY = 0.01
 _SPEED_EXPONENT = 0.1  # of the loss of efficiency at a low speed, after Sarbu and Borza
 

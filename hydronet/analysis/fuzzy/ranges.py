@@ -13,6 +13,7 @@ from hydronet.analysis.fuzzy.result import Cuts, Fuzzy
 from hydronet.analysis.fuzzy.search import Level, choose_search
 from hydronet.arrays import Floats, Ints
 from hydronet.errors import NoSolutionError, Notice, listing
+from hydronet.physics.status import NEGATIVE_PRESSURE
 from hydronet.runs.solution import Solution
 from hydronet.runs.workers import Workers
 
@@ -70,7 +71,7 @@ class Ranges:
             message = f"{total.failed:,} of {total.solves:,} scenarios have no solution and are left out,"
             message += f" so the ranges may be too narrow. The first: {failure.message}"
             yield Notice("scenarios-failed", message, failure.ids)
-        sinking = (head.low[0] < network.elevation - 1e-4) & (crisp.pressure >= 0)
+        sinking = (head.low[0] - network.elevation < NEGATIVE_PRESSURE) & (crisp.pressure >= 0)
         if crisp.demand_model == "dda" and (ids := network.name_nodes(np.flatnonzero(sinking))):
             yield Notice("negative-pressure", f"Pressure may be negative at {listing(ids)}; see --demand-model.", ids)
 

@@ -10,6 +10,7 @@ from hydronet.arrays import Floats
 from hydronet.errors import Notice, listing
 from hydronet.network.clock import format_time
 from hydronet.physics.outlets import DemandLaw
+from hydronet.physics.status import NEGATIVE_PRESSURE
 
 _NOTABLE_FALL = 0.01  # of a tank's range
 _EMPTY = 1e-3  # m above the least level
@@ -24,7 +25,7 @@ def concerns(scorer: Scorer, law: DemandLaw, outcome: Outcomes, instants: Instan
     if starved := tuple(np.array(scorer.zones.names)[outcome.score.max(axis=0) < 1e-3].tolist()):
         message = f"Never supplied at a useful pressure, so the objective is about 0: {listing(starved)}."
         yield Notice("zone-unserved", message, starved)
-    if law.model == "dda" and outcome.lowest.min() < -1e-4:
+    if law.model == "dda" and outcome.lowest.min() < NEGATIVE_PRESSURE:
         moment = format_time(int(outcome.lowest.argmin()) * scorer.period)
         message = f"Pressure is negative at a supplied consumer at {moment}; see --demand-model."
         yield Notice("negative-pressure", message)

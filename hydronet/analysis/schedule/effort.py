@@ -8,12 +8,11 @@ from hydronet.analysis.schedule.rules import Rules
 from hydronet.analysis.schedule.scoring import RunScorer, Scorer
 from hydronet.errors import Notice, counted
 from hydronet.network.clock import format_time
-from hydronet.network.units import DAY
+from hydronet.network.units import DAY, HOUR
 
 _MOST_WORK = 3e8  # links solved; most of a minute on one thread
 _WORK_FOR_A_CELL = 0.1  # of choosing a schedule, beside that of solving it
 _USUAL_CELLS, _MANY_CELLS, _MANY_ZONES, _FEW_SCHEDULES = 500, 1000, 16, 500
-_HOUR = 3600
 
 
 class Effort(NamedTuple):
@@ -61,7 +60,7 @@ def size_warnings(scorer: Scorer, rules: Rules, effort: Effort) -> tuple[Notice,
     """What to pass, where the problem is too large for the effort."""
     (periods, zones), horizon = rules.shape, rules.periods * scorer.period
     is_large, is_starved = periods * zones > _MANY_CELLS, effort.schedules < _FEW_SCHEDULES
-    remedies = ["--period 1:00"] * (is_large and scorer.period < _HOUR)
+    remedies = ["--period 1:00"] * (is_large and scorer.period < HOUR)
     if horizon > DAY and (is_large or is_starved):
         remedies.append("--horizon 24:00" + " or --repeat" * (is_large and not rules.repeats))
     remedies += ["--zones auto:8"] * (is_large and zones > _MANY_ZONES)

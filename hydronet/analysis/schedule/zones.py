@@ -13,7 +13,7 @@ from hydronet.errors import InputError, Notice, Problem, listing, nearest, wrong
 from hydronet.inp.reader import FilePath, NetworkLike, as_network
 from hydronet.network.labels import is_pandas
 from hydronet.network.model import Network
-from hydronet.network.units import DAY
+from hydronet.network.units import DAY, HOUR
 from hydronet.sheets.sheet import Sheet
 
 MOST_ZONES, MOST_PERIODS = 500, 2016
@@ -147,7 +147,7 @@ def count_periods(network: Network, horizon: int | None, period: int | None) -> 
             raise wrong_kind(name, seconds, "a number of seconds")
     times = network.times
     if period is None:
-        period = min(times.pattern_step, times.report_step) if times.duration else 3600
+        period = min(times.pattern_step, times.report_step) if times.duration else HOUR
     if period < 1 or (horizon is not None and (horizon < 1 or horizon % period)):
         raise InputError("The horizon must be a whole number of periods, and both must be above zero.")
     if horizon is None:
