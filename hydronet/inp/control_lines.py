@@ -48,8 +48,7 @@ def _control(line: Line, draft: Draft) -> Control:
     findings.require(line, 8, _CONTROL_FORM)
     node = findings.look_up(line, 5, "node", draft.nodes)
     trigger = findings.choice(line, 6, "comparison", ["ABOVE", "BELOW"]).lower()
-    unit = units.pressure if node.kind == codes.JUNCTION else units.length
-    head = node.elevation + findings.number(line, 7, "threshold") * unit.size
+    head = node.elevation + findings.number(line, 7, "threshold") * units.above_ground(node.kind).size
     findings.ignore_beyond(line, 8)
     if node.kind == codes.RESERVOIR and enabled:
         message = "A control on a reservoir compares its rise above the base head; EPANET always fires it."

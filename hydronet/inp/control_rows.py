@@ -66,7 +66,7 @@ class ControlWriter:
         )
 
     def _above_ground(self, node: int, head: float) -> str:
-        unit = self._units.pressure if self._network.node_kind[node] == codes.JUNCTION else self._units.length
+        unit = self._units.above_ground(self._network.node_kind[node])
         return number(round((head - self._network.elevation[node]) / unit.size, 9))
 
     def _premise(self, premise: Premise) -> Words:

@@ -13,7 +13,6 @@ _PIPE_STATES = ("OPEN", "CLOSED", "CV")
 _VALVE_KINDS = [kind.upper() for kind in codes.LINK_KINDS[codes.PRV :]]
 _DEFAULT_ROUGHNESS = {"H-W": 130.0, "D-W": 0.0005, "C-M": 0.01}
 _PERCENT = Unit("%")
-_SQUARE_MM = 1e-6
 
 
 def read_links(sections: Sections, draft: Draft) -> None:
@@ -121,7 +120,7 @@ class _LinkReader:
         if link.kind != codes.PIPE:
             self.findings.warn("not-a-pipe", "Leakage of a pump or valve is ignored.", line, line.words[0])
             return
-        size = _SQUARE_MM * link.length / (100 * self.length)  # both are given per 100 units of length
+        size = self.units.leak(link.length).size
         link.leak_area = self.findings.number(line, 1, "leak area", "not negative") * size
         link.leak_expansion = self.findings.number(line, 2, "leak expansion", "not negative") * size
         self.findings.ignore_beyond(line, 3)

@@ -1,6 +1,5 @@
 """[JUNCTIONS], [RESERVOIRS], [TANKS], [DEMANDS] and [EMITTERS]."""
 
-import math
 from dataclasses import replace
 
 from hydronet.inp.draft import Draft, DraftNode
@@ -85,9 +84,7 @@ class _NodeReader:
         self.findings.require(line, 2, "junction coefficient")
         if node := self._junction_of(line, "An emitter"):
             coefficient = self.findings.number(line, 1, "emitter coefficient", "not negative")
-            exponent = self.draft.settings.options.emitter_exponent
-            per_metre = math.exp(min(-exponent * math.log(self.units.emitter_pressure.size), 100))
-            node.emitter = coefficient * self.flow * per_metre
+            node.emitter = coefficient * self.units.emitter(self.draft.settings.options.emitter_exponent).size
             self.findings.ignore_beyond(line, 2)
 
     def _add(self, line: Line, kind: int) -> DraftNode:

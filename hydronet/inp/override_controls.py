@@ -149,7 +149,7 @@ class _Commands:
             link, node, is_above = control.action.link, control.node, control.trigger == "above"
             if network.link_kind[link] not in (codes.PIPE, codes.PUMP, codes.GPV) and control.action.mode == codes.OPEN:
                 self._refuse_if_regulating(control)
-            unit = network.units.pressure if network.node_kind[node] == codes.JUNCTION else network.units.length
+            unit = network.units.above_ground(network.node_kind[node])
             margin = RULE_MARGIN * unit.size  # a rule acts this much before its threshold
             passed = Premise(
                 "head", node, "><"[not is_above], control.value + (margin if is_above else -margin), margin

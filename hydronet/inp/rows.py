@@ -8,7 +8,6 @@ from hydronet.network.model import Network
 from hydronet.network.records import Curve
 from hydronet.network.units import Unit, Units, setting_unit
 
-_SQUARE_MM = 1e-6
 _SMOOTH = 1e-9  # a file wants a roughness height above zero
 
 
@@ -52,7 +51,7 @@ class Rows:
     def _add_nodes(self) -> None:
         network, units = self._network, self._units
         tanks, length = {tank.node: tank for tank in network.tanks}, units.length.size
-        emitter_size = units.flow.size / units.emitter_pressure.size**network.options.emitter_exponent
+        emitter_size = units.emitter(network.options.emitter_exponent).size
         for node, name in enumerate(network.node_ids):
             cells: Cells = [name, number(network.elevation[node], length)]
             if tank := tanks.get(node):
@@ -93,7 +92,7 @@ class Rows:
             if network.link_tags[link]:
                 self.tags["LINK", name] = network.link_tags[link]
             if network.leak_area[link] or network.leak_expansion[link]:
-                size = _SQUARE_MM * network.length[link] / (100 * self._units.length.size)
+                size = self._units.leak(network.length[link]).size
                 leak = (number(values[link], size) for values in (network.leak_area, network.leak_expansion))
                 self.details["LEAKAGE"][name] = [[name, *leak]]
         for bends in network.vertices:

@@ -1,5 +1,6 @@
 """Units of a file or a report. Inside hydronet everything is SI, with pressure in metres of head."""
 
+import math
 from dataclasses import dataclass
 
 from hydronet.network import codes
@@ -80,6 +81,20 @@ class Units:
     def emitter_pressure(self) -> Unit:
         """Emitter coefficients are per psi or per metre, whatever the file's pressure unit."""
         return Units.of_file(self.flow_name, None, self.specific_gravity).pressure
+
+    def emitter(self, exponent: float) -> Unit:
+        """Of an emitter's coefficient."""
+        flow, pressure = self.flow, self.emitter_pressure
+        per_metre = math.exp(min(-exponent * math.log(pressure.size), 100))  # a wild exponent must not overflow
+        return Unit(f"{flow.label} at 1 {pressure.label}", flow.size * per_metre)
+
+    def leak(self, pipe_length: float) -> Unit:
+        """Of the leak area and expansion of a pipe this long. A file has them per 100 units of length."""
+        return Unit("mm2", 1e-6 * pipe_length / (100 * self.length.size))
+
+    def above_ground(self, node_kind: int) -> Unit:
+        """Of a control's threshold: a pressure at a junction, and otherwise a level."""
+        return self.pressure if node_kind == codes.JUNCTION else self.length
 
     @property
     def length(self) -> Unit:

@@ -31,9 +31,8 @@ class ChangeMeasures:
 
     def __init__(self, network: Network, si: bool) -> None:
         self._network, measures = network, Measures(network, si)
-        units, exponent = Units() if si else network.units, network.options.emitter_exponent
-        flow, pressure = units.flow, units.emitter_pressure
-        coefficient = Unit(f"{flow.label} at 1 {pressure.label}", flow.size / pressure.size**exponent)
+        units = Units() if si else network.units
+        coefficient = units.emitter(network.options.emitter_exponent)
         self.length = units.length
         self._of_setting = _PLAIN_SETTINGS | {"pressure": measures.pressure, "flow": measures.flow}
         self._of_parameter = {
