@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from hydronet.inp.findings import Findings, Line
 from hydronet.inp.settings import Settings
 from hydronet.network import codes
+from hydronet.network.checks import setting_sign
 from hydronet.network.records import Curve
 from hydronet.network.units import Unit, setting_unit
 
@@ -81,8 +82,7 @@ class Draft:
         return setting_unit(self.settings.units, kind).size
 
     def setting_at(self, line: Line, position: int, kind: int) -> float:
-        sign = "any" if kind in (codes.PRV, codes.PSV) else "not negative"
-        return self.findings.number(line, position, "setting", sign) * self.setting_size(kind)
+        return self.findings.number(line, position, "setting", setting_sign(kind)) * self.setting_size(kind)
 
     def claim(self, line: Line, noun: str, known: dict[str, DraftNode] | dict[str, DraftLink]) -> str:
         """The line's ID, which must be new."""

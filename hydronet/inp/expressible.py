@@ -82,5 +82,5 @@ def _resumes(action: Action) -> bool:
 
 
 def _forces_valve(network: Network, action: Action) -> bool:
-    regulates = network.link_kind[action.link] not in (codes.PIPE, codes.PUMP, codes.GPV)
+    regulates = network.link_kind[action.link] in codes.VALVES_WITH_SETTINGS
     return regulates and action.firm and action.mode != codes.CLOSED and math.isnan(action.setting)

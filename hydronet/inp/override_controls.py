@@ -147,7 +147,7 @@ class _Commands:
         levels = {tank.node: tank.level for tank in network.tanks}
         for rank, control in enumerate(controls, 1):
             link, node, is_above = control.action.link, control.node, control.trigger == "above"
-            if network.link_kind[link] not in (codes.PIPE, codes.PUMP, codes.GPV) and control.action.mode == codes.OPEN:
+            if network.link_kind[link] in codes.VALVES_WITH_SETTINGS and control.action.mode == codes.OPEN:
                 self._refuse_if_regulating(control)
             unit = network.units.above_ground(network.node_kind[node])
             margin = RULE_MARGIN * unit.size  # a rule acts this much before its threshold

@@ -23,7 +23,7 @@ def read_action(line: Line, position: int, link: DraftLink, draft: Draft) -> Act
         cause = f"Pipe {name!r} has a check valve, which the flow alone opens and closes."
         raise draft.findings.refuse(line, cause, "Command a plain pipe or a valve in series with it.")
     if status:
-        is_regulated = link.kind not in (codes.PIPE, codes.PUMP, codes.GPV)
+        is_regulated = link.kind in codes.VALVES_WITH_SETTINGS
         return Action(link.index, min(STATUS_WORDS.index(status), codes.ACTIVE if is_regulated else codes.OPEN))
     if word.isalpha():
         raise draft.findings.refuse(line, f"The status {word!r} is not known.", "Use OPEN, CLOSED or a number.")

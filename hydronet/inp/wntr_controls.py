@@ -85,12 +85,11 @@ def _action(action: "controls.ControlAction", network: Network, like_epanet: boo
     if attribute == "status":
         if value not in (codes.CLOSED, codes.OPEN, codes.ACTIVE):
             raise Unsupported(f"the status {value!r}", "Use LinkStatus.Closed, Open or Active.")
-        is_plain = kind in (codes.PIPE, codes.PUMP, codes.GPV) and not like_epanet
+        is_plain = kind not in codes.VALVES_WITH_SETTINGS and not like_epanet
         return Action(link, min(int(value), codes.OPEN) if is_plain else int(value), firm=not like_epanet)
     if kind == codes.GPV:
         raise Unsupported(f"a setting for GPV {target.name!r}", "Open or close it.")
-    sign = "any" if kind in (codes.PRV, codes.PSV) else "not negative"
-    if not isinstance(value, Real) or checks.number_fault("setting", float(value), sign):
+    if not isinstance(value, Real) or checks.number_fault("setting", float(value), checks.setting_sign(kind)):
         raise Unsupported(f"the setting {value!r}", "Give a finite number, below zero only for a PRV or PSV.")
     return replace(Action.of_setting(link, kind, float(value)), firm=not like_epanet)
 

@@ -251,7 +251,7 @@ class NetworkBuilder:
         code, mode = codes.LINK_KINDS.index(kind.lower()), codes.STATUSES.index(status)
         self._check(owner, "positive", diameter=diameter)
         self._check(owner, "not negative", minor_loss=minor_loss)
-        self._check(owner, "any" if code in (codes.PRV, codes.PSV) else "not negative", setting=setting)
+        self._check(owner, checks.setting_sign(code), setting=setting)
         if code == codes.GPV or (points and code == codes.PCV):
             self._note(checks.curve_fault(points, 2 if code == codes.GPV else 1), f"The curve of {owner}")
             self._valve_curves[name] = points

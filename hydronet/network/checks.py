@@ -28,6 +28,11 @@ def number_fault(name: str, value: float, sign: str = "any") -> Fault:
     return None
 
 
+def setting_sign(kind: int) -> str:
+    """Only a pressure that a valve holds may be below zero."""
+    return "any" if kind in (PRV, PSV) else "not negative"
+
+
 def self_loop_fault(link: str, start: str, end: str) -> Fault:
     if start != end:
         return None

@@ -5,6 +5,7 @@ NODE_KINDS = ("junction", "reservoir", "tank")
 
 PIPE, PUMP, PRV, PSV, PBV, FCV, TCV, GPV, PCV = range(9)
 LINK_KINDS = ("pipe", "pump", "prv", "psv", "pbv", "fcv", "tcv", "gpv", "pcv")
+VALVES_WITH_SETTINGS = PRV, PSV, PBV, FCV, TCV, PCV
 
 # As a command, ACTIVE means "follow the setting"; as a status, "the setting is what limits the flow".
 CLOSED, OPEN, ACTIVE = range(3)

@@ -33,7 +33,7 @@ TANKS = Family("tank", False, (codes.TANK,))
 LINKS = Family("link", True, tuple(range(len(codes.LINK_KINDS))))
 PIPES = Family("pipe", True, (codes.PIPE,))
 PUMPS = Family("pump", True, (codes.PUMP,))
-SET_VALVES = Family("valve with a setting", True, (codes.PRV, codes.PSV, codes.PBV, codes.FCV, codes.TCV, codes.PCV))
+SET_VALVES = Family("valve with a setting", True, codes.VALVES_WITH_SETTINGS)
 
 
 def narrowness(network: Network, name: str, family: Family) -> int:

@@ -9,7 +9,7 @@ import numpy as np
 from hydronet.arrays import Ints
 from hydronet.errors import InputError, Problem, listing, nearest
 from hydronet.network import codes, selection
-from hydronet.network.checks import LARGEST_NUMBER, Fault, number_fault
+from hydronet.network.checks import LARGEST_NUMBER, Fault, number_fault, setting_sign
 from hydronet.network.clock import format_time
 from hydronet.network.model import Network
 from hydronet.network.selection import Family, select
@@ -122,7 +122,8 @@ def _value_fault(network: Network, change: Change, length: Unit) -> Fault:
     parameter, elements, sign = change.parameter, change.elements, PARAMETERS[change.parameter].sign
     if parameter == "setting":
         setting_quantity(network, elements)
-        sign = "any" if np.isin(network.link_kind[elements], (codes.PRV, codes.PSV)).all() else sign
+        signs = set(map(setting_sign, network.link_kind[elements].tolist()))
+        sign = "any" if signs == {"any"} else sign
     if fault := number_fault(parameter, change.value):
         return fault
     if number_fault(parameter, change.value, sign):
@@ -135,7 +136,7 @@ def _value_fault(network: Network, change: Change, length: Unit) -> Fault:
         cause = f"The {change.quantity} plays no part in a given resistance: {listing(network.name_links(given))}."
         return cause, "Build the network with another resistance."
     is_active = parameter == "status" and change.value == codes.ACTIVE
-    if is_active and len(plain := elements[~np.isin(network.link_kind[elements], selection.SET_VALVES.kinds)]):
+    if is_active and len(plain := elements[~np.isin(network.link_kind[elements], codes.VALVES_WITH_SETTINGS)]):
         return f"Only a valve with a setting can be active, not {listing(network.name_links(plain))}.", "Use open."
     return None
 
