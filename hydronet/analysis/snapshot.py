@@ -11,7 +11,7 @@ from hydronet.analysis.what_if import whole_seconds
 from hydronet.errors import NoSolutionError
 from hydronet.inp.reader import NetworkLike, as_network
 from hydronet.network.clock import report_times
-from hydronet.network.demand_overrides import DemandOverrides
+from hydronet.network.demand_overrides import DemandOverrides, turning_times
 from hydronet.network.model import Network
 from hydronet.network.records import Tank
 from hydronet.network.shifting import starting_at
@@ -66,7 +66,7 @@ def snapshot(
 def peak_time(network: Network) -> int:
     """The first report time at which junctions require most. Inflows do not count against it."""
     timetable, times = Timetable(network), report_times(network.times, network.times.duration)
-    turns = sorted({time for each in network.overrides for time in (each.start, each.end)})
+    turns = turning_times(network)
     totals = []
     for _, alike in groupby(times, lambda time: bisect_right(turns, time)):
         span = list(alike)

@@ -13,7 +13,6 @@ from typing import NamedTuple
 from hydronet.errors import InputError, Notice, announce, listing
 from hydronet.inp.control_rows import rule_label
 from hydronet.inp.expressible import refusal
-from hydronet.inp.override_patterns import edges
 from hydronet.inp.writer import free_name
 from hydronet.network import codes
 from hydronet.network.checks import step_count_fault
@@ -45,7 +44,7 @@ def with_controls_for_overrides(network: Network, state_at: Callable[[int], Netw
 
 
 def _spans(network: Network, link: int, overrides: Sequence[Override]) -> Iterator[_Span]:
-    starts = sorted({0, *(time for override in overrides for time in edges(override))})
+    starts = sorted({0, *(time for override in overrides for time in override.edges)})
     for start, end in zip(starts, [*starts[1:], math.inf], strict=True):
         action = None
         for each in (each for each in overrides if each.start <= start < each.end):

@@ -1,7 +1,6 @@
 """Overrides of demands, emitters and patterned pumps, as demand categories and patterns."""
 
 import logging
-import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -14,6 +13,7 @@ from hydronet.inp.expressible import refusal
 from hydronet.inp.timed_patterns import PatternMaker
 from hydronet.network import codes
 from hydronet.network.clock import format_time
+from hydronet.network.demand_overrides import DemandOverrides
 from hydronet.network.model import Network
 from hydronet.network.records import Override, Pump
 
@@ -30,7 +30,7 @@ def with_patterns_for_overrides(network: Network) -> Network:
         elif override.parameter >= codes.STATUS and override.element in network.patterned_pumps:
             by_pump[override.element].append(override)
     _refuse_draws_under_pressure_law(network)
-    moments = {moment for group in (*by_node.values(), *by_pump.values()) for each in group for moment in edges(each)}
+    moments = {moment for group in (*by_node.values(), *by_pump.values()) for each in group for moment in each.edges}
     maker = PatternMaker(network, moments, _horizon(network, moments), "timed-")
     categories: defaultdict[int, list[_Category]] = defaultdict(list)
     for node, base, pattern in zip(network.demand_node, network.demand_base, network.demand_pattern, strict=True):
@@ -51,11 +51,6 @@ def with_patterns_for_overrides(network: Network) -> Network:
     return written
 
 
-def edges(override: Override) -> list[int]:
-    """The times after 0 at which it starts or ends."""
-    return [int(time) for time in (override.start, override.end) if 0 < time < math.inf]
-
-
 def _horizon(network: Network, moments: set[int]) -> int:
     """Past the run and the last change, in whole cycles of the longest pattern."""
     used = {*network.demand_pattern.tolist(), *(pump.speed_pattern for pump in network.pumps)} - {codes.NO_PATTERN}
@@ -68,16 +63,8 @@ def _holds(override: Override, times: Ints) -> Bools:
 
 
 def _categories(own: list[_Category], overrides: Sequence[Override], maker: PatternMaker) -> Iterator[_Category]:
-    times = maker.times
-    factor, replacement, extra = np.ones(len(times)), np.full(len(times), np.nan), np.zeros(len(times))
-    for override in overrides:
-        holds = _holds(override, times)
-        if override.parameter == codes.DEMAND:
-            replacement[holds], factor[holds] = override.value, 1.0
-        elif override.parameter == codes.DEMAND_FACTOR:
-            factor[holds] *= override.value
-        else:
-            extra[holds] += override.value
+    placed = ((override, _holds(override, maker.times)) for override in overrides)
+    replacement, factor, extra = DemandOverrides.of(len(maker.times), placed)
     scale = factor * np.isnan(replacement)
     for base, pattern in own:
         is_steady = not np.ptp(scale)
@@ -103,7 +90,7 @@ def _pump(pump: Pump, overrides: Sequence[Override], maker: PatternMaker) -> Pum
 
 def _emitters(network: Network) -> Floats:
     overrides = [override for override in network.overrides if override.parameter == codes.EMITTER]
-    if timed := dict.fromkeys(repr(network.node_ids[each.element]) for each in overrides if edges(each)):
+    if timed := dict.fromkeys(repr(network.node_ids[each.element]) for each in overrides if each.edges):
         remedy = "Give the emitter for the whole run, or use a timed extra_demand."
         raise InputError(refusal(f"an emitter that changes with time, at {listing(list(timed))}", remedy))
     emitter = network.emitter.copy()

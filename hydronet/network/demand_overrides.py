@@ -1,17 +1,19 @@
 """What the overrides of one time make of the demands, for analyses that work on demands themselves."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from hydronet.arrays import Floats, Ints
+from hydronet.arrays import Bools, Floats, Ints
 from hydronet.network import codes
 from hydronet.network.model import Network
+from hydronet.network.records import Override
 
 
 class DemandOverrides(NamedTuple):
-    """By node."""
+    """By node at one time, or by time at one node."""
 
     replacement: Floats  # NaN where the patterns hold
     factor: Floats
@@ -19,15 +21,20 @@ class DemandOverrides(NamedTuple):
 
     @classmethod
     def at(cls, network: Network, time: int) -> "DemandOverrides":
-        count = len(network.node_ids)
+        holding = (each for each in network.overrides if each.start <= time < each.end)
+        return cls.of(len(network.node_ids), ((each, each.element) for each in holding))
+
+    @classmethod
+    def of(cls, count: int, placed: Iterable[tuple[Override, int | Bools]]) -> "DemandOverrides":
+        """From overrides in their order, each with the places where it holds."""
         held = cls(np.full(count, np.nan), np.ones(count), np.zeros(count))
-        for each in (each for each in network.overrides if each.start <= time < each.end):
+        for each, places in placed:
             if each.parameter == codes.DEMAND:
-                held.replacement[each.element], held.factor[each.element] = each.value, 1.0
+                held.replacement[places], held.factor[places] = each.value, 1.0
             elif each.parameter == codes.DEMAND_FACTOR:
-                held.factor[each.element] *= each.value
+                held.factor[places] *= each.value
             elif each.parameter == codes.EXTRA_DEMAND:
-                held.extra[each.element] += each.value
+                held.extra[places] += each.value
         return held
 
     def applied_to(self, patterned: Floats) -> Floats:
@@ -53,6 +60,11 @@ def with_opening_demands(network: Network) -> Network:
     replaced = np.flatnonzero(~np.isnan(held.replacement))
     network = with_constant_demands(network, replaced, held.replacement[replaced])
     return replace(network, demand_base=network.demand_base * held.factor[network.demand_node], overrides=others)
+
+
+def turning_times(network: Network) -> list[int]:
+    """The times after 0 at which some override starts or ends."""
+    return sorted({time for each in network.overrides for time in each.edges})
 
 
 def drawing_junctions(network: Network) -> Ints:

@@ -121,6 +121,11 @@ class Override:
     start: int = 0
     end: float = math.inf
 
+    @property
+    def edges(self) -> list[int]:
+        """The times after 0 at which it starts or ends."""
+        return [int(time) for time in (self.start, self.end) if 0 < time < math.inf]
+
 
 @dataclass(frozen=True)
 class Times:

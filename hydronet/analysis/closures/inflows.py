@@ -6,7 +6,7 @@ import numpy as np
 
 from hydronet.analysis.closures.segments import Shutdown
 from hydronet.network import codes
-from hydronet.network.demand_overrides import DemandOverrides
+from hydronet.network.demand_overrides import DemandOverrides, turning_times
 from hydronet.network.model import Network
 from hydronet.network.records import Override
 from hydronet.network.topology import components
@@ -19,9 +19,9 @@ def self_supplied(network: Network, shutdown: Shutdown, seconds: int) -> list[Ov
     passable[network.commanded_links], passable[shutdown.links] = True, False
     island = components(len(network.node_ids), network.start[passable], network.end[passable])
     is_stranded, timetable = ~np.isin(island, island[network.sources]), Timetable(network)
-    turns = {time for each in network.overrides for time in (each.start, each.end) if time < seconds}
+    turns = [time for time in turning_times(network) if time < seconds]
     overrides = []
-    for start, end in pairwise(sorted({0, *timetable.changes_before(seconds).tolist(), *map(int, turns), seconds})):
+    for start, end in pairwise(sorted({0, *timetable.changes_before(seconds).tolist(), *turns, seconds})):
         required = DemandOverrides.at(network, start).applied_to(timetable.required(start))
         is_left_out = is_stranded & (np.bincount(island, required)[island] < 0) & (required != 0)
         is_left_out[shutdown.nodes] &= required[shutdown.nodes] < 0  # its own consumers go without
