@@ -8,6 +8,7 @@ from hydronet.arrays import Bools, Floats, Ints, Table
 from hydronet.network import codes
 from hydronet.network.model import Network
 from hydronet.network.records import LOSS_FORMULAS, Curve
+from hydronet.network.topology import widest_pipe_area
 from hydronet.network.units import FOOT
 from hydronet.physics import losses
 from hydronet.physics.curves import segment_table
@@ -98,9 +99,7 @@ def design_flows(network: Network, pump_laws: list[PumpLaw]) -> Floats:
     valves = np.flatnonzero(network.link_kind > codes.PUMP)
     if len(valves):
         # Modellers give valves huge diameters to take their losses away; the pipes beside them are real.
-        widest = np.zeros(len(network.node_ids))
-        for ends in (network.start, network.end):
-            np.maximum.at(widest, ends[network.pipes], flow[network.pipes])
+        widest = widest_pipe_area(network) * FOOT
         beside = np.maximum(widest[network.start[valves]], widest[network.end[valves]])
         flow[valves] = np.minimum(flow[valves], np.where(beside > 0, beside, 0.1))
     flow[network.pump_links] = [law.design_flow for law in pump_laws]

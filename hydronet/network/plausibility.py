@@ -6,9 +6,9 @@ import numpy as np
 
 from hydronet.arrays import Bools
 from hydronet.errors import Notice, listing
-from hydronet.network.codes import CLOSED, JUNCTION, PIPE, PUMP
+from hydronet.network.codes import JUNCTION, PIPE, PUMP
 from hydronet.network.model import Network
-from hydronet.network.topology import cut_off
+from hydronet.network.topology import cut_off, may_open
 
 _MOST_FAULTS = 20
 # For each formula: the usual range of roughness in SI, and what a value outside it suggests.
@@ -31,9 +31,7 @@ def review(network: Network) -> Iterator[Notice]:
     nodes, links, diameter = network.node_ids, network.link_ids, network.diameter
     islands = cut_off(network, np.ones(len(links), bool))
     yield from _naming(nodes, islands, "island", "No link joins these nodes to a reservoir or tank")
-    may_open = network.mode != CLOSED
-    may_open[network.commanded_links] = True
-    shut_off = cut_off(network, may_open) & ~islands
+    shut_off = cut_off(network, may_open(network)) & ~islands
     yield from _naming(nodes, shut_off, "closed-off", "Links that never open cut these nodes off from every source")
     is_odd = (network.link_kind != PUMP) & ((diameter < 0.005) | (diameter > 10))
     yield from _naming(links, is_odd, "unlikely-diameter", "A diameter is below 5 mm or above 10 m; check its unit")

@@ -1,8 +1,9 @@
-"""Which nodes hang together."""
+"""Which nodes hang together, and by what."""
 
 import numpy as np
 
-from hydronet.arrays import Bools, Ints
+from hydronet.arrays import Bools, Floats, Ints
+from hydronet.network.codes import CLOSED
 from hydronet.network.model import Network
 
 
@@ -28,10 +29,24 @@ def cut_off(network: Network, passable: Bools) -> Bools:
     return ~np.isin(label, label[network.sources])
 
 
+def may_open(network: Network) -> Bools:
+    """The links that are open, or that something may open."""
+    passable: Bools = network.mode != CLOSED
+    passable[network.commanded_links] = True
+    return passable
+
+
+def widest_pipe_area(network: Network) -> Floats:
+    """By node; 0 where no pipe ends."""
+    widest = np.zeros(len(network.node_ids))
+    for ends in (network.start, network.end):
+        np.maximum.at(widest, ends[network.pipes], network.area[network.pipes])
+    return widest
+
+
 def grouped(labels: Ints, group_count: int) -> tuple[Ints, Ints]:
     """(first, members): `members[first[g]:first[g + 1]]` are the positions whose label is g."""
     first = np.zeros(group_count + 1, int)
     np.cumsum(np.bincount(labels, minlength=group_count), out=first[1:])
-    return first, np.argsort(
-        labels.astype(np.min_scalar_type(group_count)), kind="stable"
-    )  # small types sort in linear time
+    small = labels.astype(np.min_scalar_type(group_count))  # which sorts in linear time
+    return first, np.argsort(small, kind="stable")

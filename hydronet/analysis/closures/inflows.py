@@ -9,14 +9,14 @@ from hydronet.network import codes
 from hydronet.network.demand_overrides import DemandOverrides, turning_times
 from hydronet.network.model import Network
 from hydronet.network.records import Override
-from hydronet.network.topology import components
+from hydronet.network.topology import components, may_open
 from hydronet.timeline.patterns import Timetable
 
 
 def self_supplied(network: Network, shutdown: Shutdown, seconds: int) -> list[Override]:
     """A real well would throttle. So an island counts as served, and is left out, while it has inflow to spare."""
-    passable = network.mode != codes.CLOSED
-    passable[network.commanded_links], passable[shutdown.links] = True, False
+    passable = may_open(network)
+    passable[shutdown.links] = False
     island = components(len(network.node_ids), network.start[passable], network.end[passable])
     is_stranded, timetable = ~np.isin(island, island[network.sources]), Timetable(network)
     turns = [time for time in turning_times(network) if time < seconds]

@@ -12,6 +12,7 @@ from hydronet.errors import Notice
 from hydronet.network import codes
 from hydronet.network.model import Network
 from hydronet.network.records import Override
+from hydronet.network.topology import widest_pipe_area
 from hydronet.runs.chunk import Chunk, ChunkSolver
 from hydronet.runs.scenarios import Scenarios
 
@@ -20,6 +21,7 @@ AT_HYDRANT, UNSOLVED = -2, -3
 # No solution for these reasons means that the water is not there, so the pressure collapses.
 _STARVED = ("valve-starves", "valve-cannot-sustain", "inflow-too-small")
 _FIRST_VELOCITY = 4.0  # m/s in the hydrant's widest pipe
+_LEAST_AREA = 1e-3  # m2, for a hydrant between pumps or valves
 _TIE = 1e-6  # a consumer beyond the hydrant and level with it is not the cause
 
 
@@ -134,7 +136,4 @@ def _pressure_strain(head: Floats, static: Floats, floor: Floats) -> Floats:
 
 
 def _first_guesses(network: Network) -> Floats:
-    widest = np.full(len(network.node_ids), 1e-3)
-    for ends in (network.start, network.end):
-        np.maximum.at(widest, ends[network.pipes], network.area[network.pipes])
-    return _FIRST_VELOCITY * widest
+    return _FIRST_VELOCITY * np.maximum(widest_pipe_area(network), _LEAST_AREA)
