@@ -1,4 +1,4 @@
-"""Names for the array types used throughout."""
+"""The array types used throughout."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Annotated, Any
@@ -26,6 +26,11 @@ ByTank = Annotated[Floats, "tank"]
 ByPattern = Annotated[Floats, "pattern"]
 ByControl = Annotated[Floats, "control"]
 Table = Annotated[Floats, "table"]  # of three dimensions, and the same in every lane
+
+
+def slices(count: int, size: int) -> list[slice]:
+    """That cover so many rows, `size` at a time. The last may reach past the end."""
+    return [slice(first, first + size) for first in range(0, count, size)]
 
 
 class _LazyPandas:

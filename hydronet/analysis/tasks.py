@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from itertools import pairwise
 from typing import TypeVar
 
+from hydronet.arrays import slices
 from hydronet.errors import Notice, counted, listing
 from hydronet.network.model import Network
 from hydronet.physics.rows import BLOCK
@@ -22,7 +23,7 @@ def even_shares(count: int, most: int) -> list[slice]:
 def portions(network: Network, count: int) -> list[slice]:
     """Of the cases of one task: whole sets of lanes, whose results are still in the cache when they are summed up."""
     size = BLOCK * max(_VALUES_AT_A_TIME // len(network.node_ids) // BLOCK, 1)
-    return [slice(first, first + size) for first in range(0, count, size)]
+    return slices(count, size)
 
 
 def results_of(

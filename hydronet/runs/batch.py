@@ -6,7 +6,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from hydronet.arrays import Bools, Floats, Ints, pd
+from hydronet.arrays import Bools, Floats, Ints, pd, slices
 from hydronet.errors import InputError, Notice
 from hydronet.inp.reader import NetworkLike, as_network
 from hydronet.network.labels import Labelled
@@ -141,7 +141,7 @@ def gathered(
     network, count = workers.solver.network, scenarios.count
     size = chunk_size or min(usual_chunk_size(network, keeping), BLOCK * -(-count // (BLOCK * workers.jobs)) or 1)
     whole = workers.solver.empty_chunk(scenarios, keeping)
-    spans = [slice(first, first + size) for first in range(0, count, size)]
+    spans = slices(count, size)
     work = partial(ChunkSolver.solve) if keeping is None else partial(ChunkSolver.simulate, keeping=keeping)
     tasks = (
         partial(work, scenarios=scenarios[rows], into=None if workers.is_remote else whole.part(rows)) for rows in spans

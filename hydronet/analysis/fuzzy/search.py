@@ -2,15 +2,14 @@
 
 from collections.abc import Callable, Iterable
 from functools import partial
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hydronet.analysis.fuzzy import genetic, gradient
 from hydronet.analysis.fuzzy.box import Box, Record
 from hydronet.analysis.fuzzy.vertex import vertex_tasks
-from hydronet.arrays import Bools, Floats, Ints
+from hydronet.arrays import Bools, Floats, Ints, slices
 from hydronet.errors import InputError, Problem
 from hydronet.runs.batch import usual_chunk_size
 from hydronet.runs.workers import Task, Workers
@@ -21,6 +20,7 @@ _VERTEX_BY_CHOICE, _VERTEX_AT_MOST = 2_000_000, 2_000_000_000
 # With few inputs the gradient search can afford random starts; with very few, to try every neighbouring corner.
 _FEW_INPUTS, _VERY_FEW_INPUTS = 150, 64
 _ROUNDS, _SHAKES = 3, 10
+_Items = TypeVar("_Items", Ints, Bools)
 
 
 def choose_search(search: str, inputs: int, links: int) -> str:
@@ -85,7 +85,7 @@ class Level:
         self, crisp: Floats, enough: float, goals: Ints, corners: Bools | None, shows_progress: bool = False
     ) -> Floats:
         """Returns the score that each goal's own climb reached."""
-        spans = [slice(first, first + self._size) for first in range(0, len(goals), self._size)]
+        spans = slices(len(goals), self._size)
         climb = partial(gradient.climb, box=self._box, crisp=crisp, enough=enough)
         tasks = (
             partial(climb, goals=goals[span], corners=None if corners is None else corners[span]) for span in spans
@@ -105,5 +105,5 @@ class Level:
                 self._progress(min(done / count, 0.99))
 
 
-def _groups(items: NDArray[Any], size: int) -> list[NDArray[Any]]:
-    return [items[first : first + size] for first in range(0, len(items), size)]
+def _groups(items: _Items, size: int) -> list[_Items]:
+    return [items[span] for span in slices(len(items), size)]

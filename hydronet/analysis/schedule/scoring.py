@@ -11,7 +11,7 @@ import numpy as np
 
 from hydronet.analysis.schedule.tally import Outcomes, Tally
 from hydronet.analysis.schedule.zones import Zones
-from hydronet.arrays import Bools, Floats, Ints
+from hydronet.arrays import Bools, Floats, Ints, slices
 from hydronet.errors import Notice
 from hydronet.network.model import Network
 from hydronet.physics.rows import BLOCK
@@ -80,10 +80,9 @@ class Scorer(ABC):
     def _tallied(self, on: Bools, most_at_once: int, solving: Callable[[slice], Solving]) -> Floats:
         """A row for each state of `on[..., zone]`. Workers solve and tally a slice of its first axis each."""
         size = min(most_at_once, BLOCK * -(-len(on) // (BLOCK * self._workers.jobs)))
-        spans = (slice(first, first + size) for first in range(0, len(on), size))
         tasks: Iterator[Task[tuple[Floats, int, Notice | None]]] = (
             partial(_tally, solving=solving(span), tally=self.tally, on=on[span].reshape(-1, on.shape[-1]))
-            for span in spans
+            for span in slices(len(on), size)
         )
         parts = []
         for rows, solves, failure in self._workers.map(tasks):
