@@ -79,6 +79,11 @@ def announce(notice: Notice) -> None:
     logging.getLogger("hydronet").warning("%s", notice.message, extra={"notice": notice})
 
 
+def cause_and_remedy(error: InputError) -> tuple[str, str]:
+    """Of its first problem, for a reader that will give it a place."""
+    return error.problems[0].cause, error.problems[0].remedy
+
+
 def wrong_kind(name: str, value: object, wanted: str, remedy: str = "") -> InputError:
     """For an argument of the wrong type, which would otherwise fail far from the call."""
     return InputError(Problem(f"`{name}` must be {wanted}, not {type(value).__name__}.", remedy))

@@ -14,10 +14,10 @@ from hydronet.analysis.agreement import STATISTICS, Agreement, agreement, no_agr
 from hydronet.analysis.compare_runs import Drift, Record, furthest, recorded, shown_quality
 from hydronet.analysis.loggers.fit import Fit, scored_run
 from hydronet.analysis.loggers.sampling import Sampler
-from hydronet.analysis.loggers.sensors import TimedReadings
+from hydronet.analysis.loggers.sensors import TimedReadings, cut_off_warning
 from hydronet.analysis.readings import Readings, readings_for
 from hydronet.arrays import pd
-from hydronet.errors import InputError, Notice, Problem, counted, listing, plural, wrong_kind
+from hydronet.errors import InputError, Notice, Problem, counted, plural, wrong_kind
 from hydronet.hydraulics.methods import METHODS, method_named
 from hydronet.inp.reader import FilePath, NetworkLike, as_network, read, read_bytes
 from hydronet.network.clock import report_times
@@ -160,7 +160,7 @@ def compare(
         warnings += _warnings(solution)
         is_dry = np.isnan(solution.head) & np.isfinite(reference.head)
         if not failure and reference.name == "observed" and (ids := network.name_nodes(np.flatnonzero(is_dry))):
-            warnings.append(Notice("reading-unused", f"Readings at cut-off nodes are left out: {listing(ids)}.", ids))
+            warnings.append(cut_off_warning(ids))
     return Comparison(reference, contenders, tuple(dict.fromkeys(warnings)))
 
 

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from hydronet.errors import InputError, Notice, announce, nearest
+from hydronet.errors import InputError, Notice, announce, cause_and_remedy, nearest
 from hydronet.inp.reader import FilePath
 from hydronet.network.model import Network
 from hydronet.network.quality_data import AGE, CHEMICAL
@@ -124,7 +124,7 @@ class _Reader:
                 try:
                     select(self._network, chosen, FAMILIES[quantity])
                 except InputError as error:
-                    file.fault(file.line_of([name, chosen]), error.problems[0].cause, error.problems[0].remedy)
+                    file.fault(file.line_of([name, chosen]), *cause_and_remedy(error))
                 self._set.local += [(chosen, limit) for limit in self._limits([name, chosen], part, ())]
 
     def _limits(self, place: list[str], table: dict[str, object], other_keys: tuple[str, ...]) -> list[Limit]:

@@ -8,7 +8,17 @@ import numpy as np
 
 from hydronet.analysis.loggers.layout import COLUMNS, has_times, open_log
 from hydronet.analysis.loggers.reading import read_log
-from hydronet.analysis.loggers.sensors import GAUGE_ERROR, VACUUM, Sensor, TimedReadings, from_frame, measure_of
+from hydronet.analysis.loggers.sensors import (
+    BELOW_VACUUM,
+    BLANK_READING,
+    FAR_BELOW_NODE,
+    GAUGE_ERROR,
+    VACUUM,
+    Sensor,
+    TimedReadings,
+    from_frame,
+    measure_of,
+)
 from hydronet.arrays import Floats, pd
 from hydronet.errors import InputError, Notice, Problem, counted, wrong_kind
 from hydronet.inp.reader import FilePath, NetworkLike, as_network
@@ -19,7 +29,7 @@ from hydronet.network.units import Unit
 from hydronet.sheets.columns import is_blank
 from hydronet.sheets.measures import Measures
 from hydronet.sheets.sheet import Row, Sheet
-from hydronet.sheets.times import Calendar
+from hydronet.sheets.times import START_WITHOUT_DATES, Calendar
 
 _QUANTITIES = ("head", "pressure", "flow")
 
@@ -88,7 +98,7 @@ def read_readings(
     if has_times(sheet, network):
         return read_log(sheet, network, Measures(network, si), Calendar(start, dates), quantity)
     if start is not None:
-        raise InputError(Problem("A start is given, but the readings have no dates.", "Leave it out.", sheet.file))
+        raise InputError(Problem(*START_WITHOUT_DATES, sheet.file))
     return _of_one_instant(sheet, network, si)
 
 
@@ -134,11 +144,11 @@ def _of_one_instant(sheet: Sheet, network: Network, si: bool) -> Readings:
     for row in sheet.records(used, lambda row: sheet.find(row, "id", known) is not None):
         columns = [name for name in (("value",) if is_long else _QUANTITIES) if not is_blank(row.cells.get(name, ""))]
         if not columns:
-            sheet.warn(row, "reading-blank", "A blank reading is skipped.")
+            sheet.warn(row, *BLANK_READING)
         elif not is_long:
             survey.record(row, dict(zip(columns, columns, strict=True)))
             if any(name in row.cells and name not in columns for name in _QUANTITIES):
-                sheet.warn(row, "reading-blank", "A blank reading is skipped.")
+                sheet.warn(row, *BLANK_READING)
         elif quantity := sheet.word(row, kind_column, {name: name for name in (*_QUANTITIES, "level")}):
             survey.record(row, {quantity: "value"})
     sheet.finish()
@@ -173,9 +183,9 @@ class _Survey:
         if head < self._lowest[node] or head > self._highest[node]:
             sheet.error(row, *head_fault(self._network, node, head, self._measures.head.usual))
         elif given_head is None and pressure < VACUUM:
-            sheet.error(row, "The pressure is below a vacuum.", "Leave a reading blank where there is none.")
+            sheet.error(row, *BELOW_VACUUM)
         elif head - elevation < VACUUM:
-            sheet.warn(row, "value-unlikely", "The head is far below the node. Is it a pressure?")
+            sheet.warn(row, *FAR_BELOW_NODE)
         elif abs(head - elevation - pressure) > GAUGE_ERROR:
             sheet.warn(row, "value-unlikely", "The head less the pressure is not the node's elevation.")
 

@@ -11,7 +11,7 @@ from hydronet.network.clock import TIME_FORMS, is_time_of_day, time_since_start
 from hydronet.network.model import Network
 from hydronet.network.units import DAY, Unit, Units
 from hydronet.network.vocabulary import PARAMETERS, Change, checked, setting_quantity, status_code, target
-from hydronet.sheets.measures import FACTOR, Measure, Measures
+from hydronet.sheets.measures import FACTOR, Measure, Measures, signed_percent_fault
 from hydronet.sheets.numbers import DoubtfulMark, parse_number
 
 _NAMES = "|".join(name.replace("_", "[-_ ]") for name in sorted(PARAMETERS, key=len, reverse=True))
@@ -103,6 +103,6 @@ def _amount(text: str, measure: Measure) -> float:
     size = measure.size_of(found[2]) if found[2] else measure.usual.size
     if size is None:
         raise InputError(Problem(f"{found[2]!r} is not a unit of {measure.noun}.", f"Use {measure.examples}."))
-    if measure is FACTOR and text.startswith(("+", "-", "−")) and size != 1:
-        raise InputError(Problem(f"{text!r} could be a factor or a change.", "For a fifth more, write 1.2 or 120%."))
+    if fault := signed_percent_fault(text, measure, size):
+        raise InputError(Problem(*fault))
     return number * size

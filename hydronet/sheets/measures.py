@@ -5,6 +5,7 @@ import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
 
+from hydronet.network.checks import Fault
 from hydronet.network.model import Network
 from hydronet.network.units import (
     DAY,
@@ -97,6 +98,13 @@ class Measures:
         }
         self.concentration = Measure("a concentration", Unit(own), sizes | {_key(own): 1.0}, own)
         self.quality = Measure("a quality", Unit(own), self.concentration.sizes | _AGES_AND_SHARES, f"{own}, h, d or %")
+
+
+def signed_percent_fault(text: str, measure: Measure | None, size: float) -> Fault:
+    """For a number as it was written, and the size of its unit."""
+    if measure is FACTOR and size == PERCENT.size and text.startswith(("+", "-", "−")):
+        return f"{text!r} could be a factor or a change.", "For a fifth more, write 1.2 or 120%."
+    return None
 
 
 def is_unit(label: str) -> bool:

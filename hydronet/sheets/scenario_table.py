@@ -6,7 +6,7 @@ from itertools import groupby
 
 import numpy as np
 
-from hydronet.errors import InputError, Problem, listing, nearest
+from hydronet.errors import InputError, Problem, cause_and_remedy, listing, nearest
 from hydronet.inp.reader import FilePath
 from hydronet.network import codes
 from hydronet.network.model import Network
@@ -84,7 +84,7 @@ class _Reader:
         except InputError as error:
             if error.problems[0].file:  # the sheet has had enough faults
                 raise
-            return sheet.error(row, error.problems[0].cause, error.problems[0].remedy)
+            return sheet.error(row, *cause_and_remedy(error))
         if change:
             self._refuse_rivals(row, name, change)
             changes += self._as_released(row, change)

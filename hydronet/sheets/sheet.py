@@ -14,7 +14,6 @@ from typing import NoReturn, TypeVar
 
 from hydronet.errors import InputError, Notice, Problem, announce, listing, shorten
 from hydronet.inp.reader import FilePath, display_name, read_bytes
-from hydronet.network.units import PERCENT
 from hydronet.sheets.headers import (
     ALSO_PLACES,
     Header,
@@ -25,7 +24,7 @@ from hydronet.sheets.headers import (
     plain,
     unit_column_of,
 )
-from hydronet.sheets.measures import FACTOR, Measure, is_unit
+from hydronet.sheets.measures import FACTOR, Measure, is_unit, signed_percent_fault
 from hydronet.sheets.numbers import DoubtfulMark, mark_in_use, parse_number
 from hydronet.sheets.workbook import is_workbook, sheet_texts
 from hydronet.text import decode
@@ -216,8 +215,8 @@ class Sheet:
             self.error(row, cause, "Write a plain number, such as 12.5.")
             return math.nan
         size = self._size(row, column, measure, [label for label in labels if label.strip("-")]) if measure else 1.0
-        if measure is FACTOR and size == PERCENT.size and digits.startswith(("+", "-", "−")):
-            self.error(row, f"{cell!r} could be a factor or a change.", "For a fifth more, write 1.2 or 120%.")
+        if fault := signed_percent_fault(cell, measure, size):
+            self.error(row, *fault)
         return value * size
 
     def _size(self, row: Row, column: str, measure: Measure, labels: list[str]) -> float:

@@ -18,6 +18,7 @@ from hydronet.network.units import DAY, HOUR, MINUTE
 
 DATE_ORDERS = DAY_FIRST, MONTH_FIRST = "day-first", "month-first"
 FORMS = "Write 7.5 or 7:30 since the start, 7:30 AM, or 2024-05-01 07:30, and the same form in every row."
+START_WITHOUT_DATES = "A start is given, but the readings have no dates.", "Leave it out."
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _STAMP = re.compile(
     r"([0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{1,4}|[0-9]{1,2}[- /]?[a-z]{3,9}[- /,.]{0,2}[0-9]{2,4}"
@@ -74,7 +75,7 @@ def read_times(texts: Sequence[str], header: str, calendar: Calendar, start_cloc
     if any(stamps):
         return _from_dates(stamps, header, calendar, start_clock)
     if calendar.start is not None:
-        raise InputError(Problem("A start is given, but the readings have no dates.", "Leave it out."))
+        raise InputError(Problem(*START_WITHOUT_DATES))
     words = header.casefold().replace("_", " ")
     size = next((size for unit, size in _SECONDS_IN.items() if re.search(rf"(?<!:)\b({unit})\b(?!:)", words)), HOUR)
     seconds = np.array([_elapsed(text, size) for text in texts])

@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from hydronet.arrays import Bools, Ints, pd
-from hydronet.errors import InputError, Notice, Problem, announce, listing, wrong_kind
+from hydronet.errors import InputError, Notice, Problem, announce, cause_and_remedy, listing, wrong_kind
 from hydronet.inp.reader import FilePath
 from hydronet.network.model import Network
 from hydronet.network.selection import narrowness, select
@@ -140,7 +140,7 @@ def _read(network: Network, path: FilePath, encoding: str | None) -> list[Group]
                 _Entry(row.cells.get("id", ""), row.cells.get("parameter", ""), sheet.label(row, "group"), low, high)
             )
         except InputError as error:
-            sheet.error(row, error.problems[0].cause, error.problems[0].remedy)
+            sheet.error(row, *cause_and_remedy(error))
     sheet.finish()
     return table.groups()
 

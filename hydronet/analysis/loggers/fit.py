@@ -10,7 +10,7 @@ import numpy as np
 from hydronet.analysis.agreement import PRESSURE_BANDS, STATISTICS, Agreement, agreement, greatest_head_loss
 from hydronet.analysis.compare_runs import Record, recorded, shown_quality
 from hydronet.analysis.loggers.sampling import Sampler
-from hydronet.analysis.loggers.sensors import GAUGE_ERROR, QUANTITIES, Sensor, TimedReadings
+from hydronet.analysis.loggers.sensors import GAUGE_ERROR, QUANTITIES, Sensor, TimedReadings, cut_off_warning
 from hydronet.arrays import Bools, Floats, pd
 from hydronet.errors import Notice, counted, listing, plural
 from hydronet.network.model import Network
@@ -114,7 +114,7 @@ class Fit:
     def warnings(self) -> tuple[Notice, ...]:
         notices = []
         if dry := tuple(each.sensor.id for each in self.sensors if np.isnan(each.modelled).any()):
-            notices.append(Notice("reading-unused", f"Readings at cut-off nodes are left out: {listing(dry)}.", dry))
+            notices.append(cut_off_warning(dry))
         if steady := tuple(each.sensor.id for each in self.sensors if each.offset is not None):
             message = f"A steady offset at {counted(len(steady), 'sensor')}: {listing(steady)}."
             cause = (

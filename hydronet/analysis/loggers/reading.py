@@ -7,11 +7,15 @@ import numpy as np
 
 from hydronet.analysis.loggers.layout import Channel, Layout
 from hydronet.analysis.loggers.sensors import (
+    BELOW_VACUUM,
+    BLANK_READING,
+    FAR_BELOW_NODE,
     GAUGE_ERROR,
     QUANTITIES,
     VACUUM,
     Sensor,
     TimedReadings,
+    check_quantity,
     datum_of,
     in_time_order,
     measure_of,
@@ -19,7 +23,7 @@ from hydronet.analysis.loggers.sensors import (
     usual_quantity,
 )
 from hydronet.arrays import Bools, Floats, Ints
-from hydronet.errors import InputError, Problem
+from hydronet.errors import InputError, Problem, cause_and_remedy
 from hydronet.network.model import Network
 from hydronet.network.tank_heads import head_fault, head_range
 from hydronet.network.units import DAY
@@ -34,8 +38,8 @@ _NO_READING = re.compile(r"-9999+([.,][09]*)?")
 def read_log(
     sheet: ColumnSheet, network: Network, measures: Measures, calendar: Calendar, quantity: str | None
 ) -> TimedReadings:
-    if quantity not in (None, *QUANTITIES):
-        raise InputError(Problem(f"The quantity {quantity!r} is not known.", f"Use one of {', '.join(QUANTITIES)}."))
+    if quantity is not None:
+        check_quantity(quantity)
     layout = Layout(sheet, network)
     times, rows = _row_times(sheet, layout, network, calendar)
     sheet.find_decimal_mark(layout.value_columns)
@@ -57,7 +61,7 @@ def _row_times(sheet: ColumnSheet, layout: Layout, network: Network, calendar: C
     try:
         times = read_times(cells.texts, layout.time_header, calendar, network.times.start_clock)
     except InputError as error:
-        sheet.refuse(error.problems[0].cause, error.problems[0].remedy)
+        sheet.refuse(*cause_and_remedy(error))
     seconds = times.seconds[cells.codes]
     for at in rows[np.isnan(seconds[rows])].tolist():
         if not sheet.skips(at):
@@ -106,16 +110,14 @@ class _Log:
             quantity = quantity or self._quantity or usual_quantity(network, name, told_unit)
             place = place_of(network, name, quantity)
         except InputError as error:
-            sheet.error(
-                sheet.row(rows[0]) if channel.is_long else None, error.problems[0].cause, error.problems[0].remedy
-            )
+            sheet.error(sheet.row(rows[0]) if channel.is_long else None, *cause_and_remedy(error))
             return
         values = sheet.numbers(channel.column, rows, channel.name, unit, measure_of(self._measures, quantity))
         for at in np.flatnonzero(values < 0).tolist():
             if _NO_READING.fullmatch(sheet.columns[channel.column].at(rows[at])):
                 values[at] = np.nan
         is_read = np.isfinite(values)
-        sheet.warn_of_rows(rows[~is_read], "reading-blank", "A blank reading is skipped.")
+        sheet.warn_of_rows(rows[~is_read], *BLANK_READING)
         if quantity not in ("flow", "quality") and is_read.any():
             is_read[is_read] = self._are_possible(place, quantity, rows[is_read], values[is_read])
         if is_read.any():
@@ -135,11 +137,9 @@ class _Log:
         elif np.isfinite(low):
             sheet.error(sheet.row(rows[0]), *head_fault(network, node, head[0], self._measures.head.usual))
         else:
-            sheet.error(
-                sheet.row(rows[0]), "The pressure is below a vacuum.", "Leave a reading blank where there is none."
-            )
+            sheet.error(sheet.row(rows[0]), *BELOW_VACUUM)
         if quantity == "head" and np.median(head) - network.elevation[node] < VACUUM:
-            sheet.warn_of_rows(rows[:1], "value-unlikely", "The head is far below the node. Is it a pressure?")
+            sheet.warn_of_rows(rows[:1], *FAR_BELOW_NODE)
         return np.asarray(is_possible)
 
     def _joined(self, name: str, quantity: str, parts: Sequence[tuple[Ints, Floats]]) -> Sensor:

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from hydronet.arrays import Bools, Floats, Ints, pd
-from hydronet.errors import InputError, Notice, Problem, counted, nearest
+from hydronet.errors import InputError, Notice, Problem, counted, listing, nearest
 from hydronet.network import codes
 from hydronet.network.clock import format_time
 from hydronet.network.model import Network
@@ -16,6 +16,9 @@ from hydronet.sheets.measures import Measure, Measures
 QUANTITIES = ("pressure", "head", "level", "flow", "quality")
 GAUGE_ERROR = 0.5  # m
 VACUUM = -10.4  # m
+BELOW_VACUUM = "The pressure is below a vacuum.", "Leave a reading blank where there is none."
+FAR_BELOW_NODE = "value-unlikely", "The head is far below the node. Is it a pressure?"
+BLANK_READING = "reading-blank", "A blank reading is skipped."
 _USUAL_AT_NODE = {codes.JUNCTION: "pressure", codes.TANK: "level", codes.RESERVOIR: "head"}
 
 
@@ -80,11 +83,17 @@ class TimedReadings:
 
 
 def measure_of(measures: Measures, quantity: str) -> Measure:
-    if quantity == "quality":
-        return measures.quality
-    return {"pressure": measures.pressure, "head": measures.head, "level": measures.head, "flow": measures.flow}[
-        quantity
-    ]
+    measure: Measure = getattr(measures, "head" if quantity == "level" else quantity)
+    return measure
+
+
+def check_quantity(quantity: str) -> None:
+    if quantity not in QUANTITIES:
+        raise InputError(Problem(f"The quantity {quantity!r} is not known.", f"Use one of {', '.join(QUANTITIES)}."))
+
+
+def cut_off_warning(ids: tuple[str, ...]) -> Notice:
+    return Notice("reading-unused", f"Readings at cut-off nodes are left out: {listing(ids)}.", ids)
 
 
 def usual_quantity(network: Network, name: str, unit: str = "") -> str:
@@ -103,8 +112,7 @@ def usual_quantity(network: Network, name: str, unit: str = "") -> str:
 
 def place_of(network: Network, name: str, quantity: str) -> int:
     """The number of a sensor's node or link."""
-    if quantity not in QUANTITIES:
-        raise InputError(Problem(f"The quantity {quantity!r} is not known.", f"Use one of {', '.join(QUANTITIES)}."))
+    check_quantity(quantity)
     noun, known = ("link", network.link_numbers) if quantity == "flow" else ("node", network.node_numbers)
     if name not in known:
         remedy = nearest(name, known, "Correct the ID, or remove its readings.")
