@@ -2,7 +2,7 @@ import ast
 
 from tests.support import ROOT
 
-BASE = ("errors", "arrays", "text", "folders", "samples", "version")
+BASE = ("errors", "arrays", "text", "folders", "garbage", "samples", "version")
 LAYERS = (
     "network",
     "physics",

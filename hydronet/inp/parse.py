@@ -1,15 +1,13 @@
 """Bytes to a Network: check the text, let wntr read its plain form, and add what wntr cannot hold."""
 
-import gc
 from collections import defaultdict
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from hydronet.errors import InputError, Problem
+from hydronet.garbage import collector_paused
 from hydronet.inp.control_lines import read_controls, read_rules
 from hydronet.inp.draft import Draft, DraftCurve
 from hydronet.inp.drawing import read_drawing
@@ -41,7 +39,7 @@ class _Tidied(NamedTuple):
 
 
 def parse(data: bytes, file: str, encoding: str | None) -> Network:
-    with _collector_paused():
+    with collector_paused():  # which halves the time
         tidied = _tidy(data, file, encoding)
         network = _through_wntr(tidied, file)
     network = replace(
@@ -118,15 +116,3 @@ def _warn_of_guessed_ids(draft: Draft) -> None:
     for name in (*draft.nodes, *draft.links, *draft.patterns, *draft.curves):
         if not name.isascii():
             draft.findings.warn("encoding-guessed", message, name=name)
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Reading makes millions of objects and little garbage; searching them for cycles doubles its time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()

@@ -1,6 +1,5 @@
 """All numba settings: how kernels are compiled, and how their machine code is kept."""
 
-import gc
 import logging
 import shutil
 import threading
@@ -12,6 +11,7 @@ from pathlib import Path
 import numba
 from numba.core import caching
 
+from hydronet.garbage import collector_paused
 from hydronet.kernels.linking import linking_parts
 from hydronet.kernels.records import RecordType, record_type
 from hydronet.kernels.store import LOADED, kernel_folder
@@ -61,17 +61,13 @@ def _compile(function: Kernel, signature: tuple[RecordType, ...], folder: Path |
     settings = {"OPT": type(numba.config.OPT)(2), "LOOP_VECTORIZE": 0}
     usual = {name: getattr(numba.config, name) for name in settings}
     vars(numba.config).update(settings)
-    was_collecting = gc.isenabled()
-    gc.disable()  # the compiler keeps nearly all that it makes
     try:
         dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
         if folder:
             dispatcher._cache = _cache_in(folder, function)
-        with linking_parts():
+        with collector_paused(), linking_parts():
             entry: Kernel = dispatcher.compile(signature)
     finally:
-        if was_collecting:
-            gc.enable()
         vars(numba.config).update(usual)
     return entry
 
