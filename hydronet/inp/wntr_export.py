@@ -9,7 +9,7 @@ import numpy as np
 from hydronet.errors import InputError, Notice, Problem, announce, listing
 from hydronet.inp.differences import differences
 from hydronet.inp.document import Document
-from hydronet.inp.wntr_model import from_wntr, parse_with_wntr
+from hydronet.inp.wntr_model import from_wntr, has_odd_emitters, parse_with_wntr
 from hydronet.inp.writer import portable, written_into
 from hydronet.network import codes
 from hydronet.network.energy_data import EnergyData
@@ -32,9 +32,8 @@ def wntr_model_of(network: Network) -> "WaterNetworkModel":
         controls=tuple(control for control in network.controls if control.enabled),
         rules=tuple(rule for rule in network.rules if rule.enabled and rule.then),
     )
-    # wntr knows one pressure unit for each flow unit, and converts emitters in US units as if their exponent were 0.5.
-    has_odd_emitters = network.emitter.any() and network.options.emitter_exponent != 0.5 and network.units.is_us
-    units = portable(Units.of_file("LPS" if has_odd_emitters else network.units.flow_name, None, 1.0))
+    # wntr knows one pressure unit for each flow unit.
+    units = portable(Units.of_file("LPS" if has_odd_emitters(network) else network.units.flow_name, None, 1.0))
     model = _with_energy_and_quality(network, units) or _hydraulics_alone(network, units)
     model.options.hydraulic.specific_gravity = network.units.specific_gravity
     model.options.time.rule_timestep = network.times.rule_step  # wntr has a default of its own

@@ -160,10 +160,14 @@ def _points(curve: "Curve | None") -> Points:
     return () if curve is None else curve.points
 
 
+def has_odd_emitters(network: Network) -> bool:
+    """wntr converts emitters in US units as if their exponent were 0.5."""
+    return network.units.is_us and bool(network.emitter.any()) and network.options.emitter_exponent != 0.5
+
+
 def _doubts(model: Any, network: Network) -> Iterator[Notice]:
     units = network.units
-    has_odd_emitters = units.is_us and network.emitter.any() and network.options.emitter_exponent != 0.5
-    if units.pressure != Units.of_file(units.flow_name, None, 1.0).pressure or has_odd_emitters:
+    if units.pressure != Units.of_file(units.flow_name, None, 1.0).pressure or has_odd_emitters(network):
         yield Notice(
             "wntr-units",
             "wntr ignores a file's pressure unit, specific gravity and emitter exponent when it converts "
