@@ -3,10 +3,9 @@
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from difflib import get_close_matches
 from typing import NamedTuple, TypeVar
 
-from hydronet.errors import InputError, Notice, Problem, listing, shorten
+from hydronet.errors import InputError, Notice, Problem, listing, nearest, shorten
 from hydronet.network.checks import LARGEST_NUMBER, Fault, number_fault
 from hydronet.network.clock import TIME_FORMS, parse_time
 
@@ -131,9 +130,7 @@ class Findings:
             return known[name]
         remedy = f"Define the {noun}, or correct the ID."
         if len(self.problems) < _MOST_SUGGESTIONS and len(known) < 5000 and len(name) < 100:
-            alike = [other for other in known if other.casefold() == name.casefold()]
-            if alike := alike or get_close_matches(name, known, 1):
-                remedy += f" Did you mean {alike[0]!r}?"
+            remedy = f"{remedy} {nearest(name, known)}".strip()
         raise self.refuse(line, f"The {noun} {name!r} is not defined.", remedy)
 
     def _not_a_number(self, line: Line, name: str, word: str, remedy: str, kind: str = "number") -> None:
