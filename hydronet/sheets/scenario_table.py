@@ -87,7 +87,7 @@ class _Reader:
             return sheet.error(row, *cause_and_remedy(error))
         if change:
             self._refuse_rivals(row, name, change)
-            changes += self._as_released(row, change)
+            changes += self._in_service(row, change)
         return None
 
     def _change(self, row: Row) -> Change | None:
@@ -125,8 +125,8 @@ class _Reader:
             if line != row.line:
                 self._sheet.error(row, f"Line {line} sets this already.", "Keep one of the two.")
 
-    def _as_released(self, row: Row, change: Change) -> list[Change]:
-        """In a table, open has always meant in service, so a regulating valve goes on regulating."""
+    def _in_service(self, row: Row, change: Change) -> list[Change]:
+        """In a table, open means in service, so a regulating valve goes on regulating."""
         if change.parameter != "status" or change.value != codes.OPEN or plain(row.cells["value"]) == FULLY_OPEN:
             return [change]
         is_regulating = self._network.mode[change.elements] == codes.ACTIVE
