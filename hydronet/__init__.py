@@ -4,7 +4,7 @@ Each name is imported on first use, so that importing the package costs nothing.
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from hydronet.errors import HydronetError, InputError, NoSolutionError, Notice, Problem
 from hydronet.version import __version__
@@ -161,7 +161,7 @@ __all__ = [
 ]
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> object:
     for module, names in _HOMES.items():
         if name in names:
             return getattr(import_module(f"{__name__}.{module}"), name)

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field, fields
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
@@ -138,14 +137,14 @@ def checked_curves(curves: Curves | None) -> Curves:
     return curves
 
 
-def _is_curve(points: Any) -> bool:
+def _is_curve(points: object) -> bool:
     if not isinstance(points, list) or len(points) < 2:
         return False
     are_pairs = all(isinstance(p, list) and len(p) == 2 and all(map(is_number, p)) and 0 <= p[1] <= 1 for p in points)
     return are_pairs and all(left[0] <= right[0] for left, right in pairwise(points))
 
 
-def _broken_rule(part: Any) -> str | None:
+def _broken_rule(part: object) -> str | None:
     if isinstance(part, PressureCurve):
         holds = (
             part.zero < part.best < part.high and part.exponent > 0 and 0 <= part.at_high <= 1 and 0 <= part.beyond <= 1

@@ -8,7 +8,7 @@ import tempfile
 from contextlib import suppress
 from dataclasses import fields, is_dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -18,13 +18,16 @@ from hydronet.network import energy_data, quality_data, records
 from hydronet.network.model import Network
 from hydronet.network.units import Units
 
+if TYPE_CHECKING:
+    from _typeshed import DataclassInstance
+
 MOST_BYTES = 256 * 2**20
 MOST_ENTRIES = 500
-_RECORDS = {
+_RECORDS: dict[str, type] = {
     name: kind
     for module in (records, energy_data, quality_data)
     for name, kind in vars(module).items()
-    if is_dataclass(kind)
+    if isinstance(kind, type) and is_dataclass(kind)
 }
 _RECORDS |= {"Notice": Notice, "Problem": Problem, "Units": Units}
 _DIGEST_BYTES = 32
@@ -44,7 +47,8 @@ def load(entry: Path) -> Network | None:
         with np.load(io.BytesIO(stored[_DIGEST_BYTES:]), allow_pickle=False) as archive:
             values = dict(archive)
         records = json.loads(values.pop("records").tobytes())
-        network = Network(**values, **{name: _restore(value) for name, value in records.items()})
+        values |= {name: _restore(value) for name, value in records.items()}
+        network = Network(**values)
     except (OSError, ValueError, KeyError, TypeError):
         return None
     with suppress(OSError):
@@ -54,10 +58,10 @@ def load(entry: Path) -> Network | None:
 
 def store(entry: Path, network: Network) -> None:
     values = {field.name: getattr(network, field.name) for field in fields(network) if field.name != "origin"}
-    arrays: dict[str, Any] = {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
+    arrays = {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
     records = json.dumps({name: values[name] for name in values if name not in arrays}, default=_flatten)
     payload = io.BytesIO()
-    np.savez(payload, records=np.frombuffer(records.encode(), np.uint8), **arrays)
+    np.savez(payload, records=np.frombuffer(records.encode(), np.uint8), allow_pickle=False, **arrays)
     with suppress(OSError):
         entry.parent.mkdir(parents=True, exist_ok=True, mode=0o700)
         handle, draft = tempfile.mkstemp(dir=entry.parent)
@@ -87,15 +91,14 @@ def _trim(folder: Path) -> None:
                 path.unlink()
 
 
-def _flatten(record: Any) -> dict[str, list[Any]]:
+def _flatten(record: "DataclassInstance") -> dict[str, list[object]]:
     return {type(record).__name__: [getattr(record, field.name) for field in fields(record)]}
 
 
-def _restore(value: Any) -> Any:
+def _restore(value: object) -> object:
     if isinstance(value, dict):
         ((name, values),) = value.items()
-        kind: Any = _RECORDS[name]
-        return kind(*map(_restore, values))
+        return _RECORDS[name](*map(_restore, values))
     if isinstance(value, list):
         return tuple(value) if value and isinstance(value[0], str | float) else tuple(map(_restore, value))
     return value

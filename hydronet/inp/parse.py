@@ -1,8 +1,10 @@
 """Bytes to a Network: check the text, let wntr read its plain form, and add what wntr cannot hold."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, NamedTuple
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -31,7 +33,9 @@ from hydronet.text import decode
 
 class _Tidied(NamedTuple):
     text: str
-    beside: dict[str, Any]  # fields of the Network that do not come through wntr
+    node_count: int
+    link_count: int
+    completed: Callable[[Network], Network]  # with the fields that do not come through wntr
     volume_curves: dict[int, Curve]
     pump_curves: dict[int, Curve]
     later: Sections  # those that are read once there is a network
@@ -43,10 +47,9 @@ def parse(data: bytes, file: str, encoding: str | None) -> Network:
         tidied = _tidy(data, file, encoding)
         network = _through_wntr(tidied, file)
     network = replace(
-        network,
+        tidied.completed(network),
         tanks=tuple(replace(tank, volume_curve=tidied.volume_curves.get(tank.node, ())) for tank in network.tanks),
         pumps=tuple(replace(pump, curve=tidied.pump_curves.get(pump.link, ())) for pump in network.pumps),
-        **tidied.beside,
     )
     return replace(
         network,
@@ -73,35 +76,38 @@ def _tidy(data: bytes, file: str, encoding: str | None) -> _Tidied:
         _warn_of_guessed_ids(draft)
     findings.raise_errors()
     nodes, links = draft.nodes.values(), draft.links.values()
-    beside = {
-        "title": "\n".join(line.text.strip() for line in sections["TITLE"]),
-        "warnings": findings.notices(),
-        "units": draft.settings.units,
-        "options": draft.settings.options,
-        "times": times,
-        "controls": controls,
-        "rules": rules,
-        "node_ids": tuple(draft.nodes),
-        "link_ids": tuple(draft.links),
-        "pattern_ids": tuple(draft.patterns),
-        "node_tags": tuple(node.tag for node in nodes),
-        "link_tags": tuple(link.tag for link in links),
-        "coordinates": np.array([node.coordinates or (np.nan, np.nan) for node in nodes]),
-        "vertices": tuple(LinkCurve(link, tuple(points)) for link, points in draft.vertices.items()),
-        "link_kind": np.array([link.kind for link in links], np.int8),
-        "valve_curves": tuple(LinkCurve(link.index, link.curve) for link in links if link.curve and link.kind != PUMP),
-        "leak_area": np.array([link.leak_area for link in links]),
-        "leak_expansion": np.array([link.leak_expansion for link in links]),
-    }
+    completed = partial(
+        replace,
+        title="\n".join(line.text.strip() for line in sections["TITLE"]),
+        warnings=findings.notices(),
+        units=draft.settings.units,
+        options=draft.settings.options,
+        times=times,
+        controls=controls,
+        rules=rules,
+        node_ids=tuple(draft.nodes),
+        link_ids=tuple(draft.links),
+        pattern_ids=tuple(draft.patterns),
+        node_tags=tuple(node.tag for node in nodes),
+        link_tags=tuple(link.tag for link in links),
+        coordinates=np.array([node.coordinates or (np.nan, np.nan) for node in nodes]),
+        vertices=tuple(LinkCurve(link, tuple(points)) for link, points in draft.vertices.items()),
+        link_kind=np.array([link.kind for link in links], np.int8),
+        valve_curves=tuple(LinkCurve(link.index, link.curve) for link in links if link.curve and link.kind != PUMP),
+        leak_area=np.array([link.leak_area for link in links]),
+        leak_expansion=np.array([link.leak_expansion for link in links]),
+    )
     volume_curves = {node.index: node.volume_curve for node in nodes if node.volume_curve}
     pump_curves = {link.index: link.curve for link in links if link.kind == PUMP}
     later = defaultdict(list, {name: sections[name] for name in (*ENERGY_AND_QUALITY, "OPTIONS", "TIMES")})
-    return _Tidied(plain_text(draft), beside, volume_curves, pump_curves, later, draft.curves)
+    return _Tidied(
+        plain_text(draft), len(nodes), len(links), completed, volume_curves, pump_curves, later, draft.curves
+    )
 
 
 def _through_wntr(tidied: _Tidied, file: str) -> Network:
-    nodes = [node_alias(index) for index in range(len(tidied.beside["node_ids"]))]
-    links = [link_alias(index) for index in range(len(tidied.beside["link_ids"]))]
+    nodes = [node_alias(index) for index in range(tidied.node_count)]
+    links = [link_alias(index) for index in range(tidied.link_count)]
     try:
         return convert_elements(parse_with_wntr(tidied.text), nodes, links)
     except (ImportError, OSError, MemoryError):

@@ -1,7 +1,7 @@
 """[OPTIONS] and [TIMES]."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TypeVar
 
 from hydronet.inp.findings import Findings, Line, keyword
 from hydronet.inp.sections import each_line
@@ -25,6 +25,7 @@ _NUMBERS = {
 }
 LEAST_PRESSURE_SPAN = 0.1
 LARGEST_ABSOLUTE_VISCOSITY = 1e-3
+_Value = TypeVar("_Value")
 _TIME_FIELDS = {"DURA": "duration", "HYDR": "hydraulic_step", "RULE": "rule_step", "STAR": "start_clock"}
 
 
@@ -39,7 +40,8 @@ class Settings:
 @dataclass
 class _OptionReader:
     findings: Findings
-    values: dict[str, Any] = field(default_factory=dict)
+    choices: dict[str, str] = field(default_factory=dict)
+    numbers: dict[str, float] = field(default_factory=dict)
     lines: dict[str, Line] = field(default_factory=dict)
 
     def read(self, line: Line) -> None:
@@ -64,38 +66,38 @@ class _OptionReader:
         elif start := keyword(first, _NUMBERS):
             name, position, sign = _NUMBERS[start]
             if self._has_value(line, position):
-                self._set(line, name, self.findings.number(line, position, name, sign))
-            if start == "SPEC" and not keyword(second, ["GRAV"]) and self.values.get(name, 1) != 1:
+                self._set(self.numbers, line, name, self.findings.number(line, position, name, sign))
+            if start == "SPEC" and not keyword(second, ["GRAV"]) and self.numbers.get(name, 1) != 1:
                 self.findings.warn("option-misnamed", "As in EPANET, this sets the specific gravity.", line)
         elif self._has_value(line, 1):
             self.findings.error(line, f"The option {first!r} is not known.", "Correct it, or remove the line.")
 
     def _choose(self, line: Line, position: int, name: str, starts: list[str]) -> None:
         if self._has_value(line, position):
-            self._set(line, name, self.findings.choice(line, position, name, starts))
+            self._set(self.choices, line, name, self.findings.choice(line, position, name, starts))
 
     def _has_value(self, line: Line, position: int) -> bool:
         if len(line.words) <= position:
             self.findings.warn("option-ignored", "An option without a value is ignored.", line)
         return len(line.words) > position
 
-    def _set(self, line: Line, name: str, value: object) -> None:
-        if self.values.get(name, value) != value:
+    def _set(self, values: dict[str, _Value], line: Line, name: str, value: _Value) -> None:
+        if values.get(name, value) != value:
             self.findings.warn("option-repeated", f"The {name} is set twice; the last value holds.", line)
-        self.values[name], self.lines[name] = value, line
+        values[name], self.lines[name] = value, line
 
     def pressure_law(self) -> tuple[float, float, float]:
         """Minimum pressure, required pressure (in the file's unit) and exponent."""
-        is_used = self.values.get("demand model") == "PDA"
-        low = self.values.get("minimum pressure", 0.0)
-        high = self.values.get("required pressure", LEAST_PRESSURE_SPAN)
-        exponent = self.values.get("pressure exponent", 0.5)
+        is_used = self.choices.get("demand model") == "PDA"
+        low = self.numbers.get("minimum pressure", 0.0)
+        high = self.numbers.get("required pressure", LEAST_PRESSURE_SPAN)
+        exponent = self.numbers.get("pressure exponent", 0.5)
         if is_used and exponent < 0.01:
             line = self.lines["pressure exponent"]
             self.findings.error(line, f"The pressure exponent is {exponent:g}.", "The usual value is 0.5.")
         if high == LEAST_PRESSURE_SPAN or (high <= low and not is_used):
             high = low + LEAST_PRESSURE_SPAN
-            if is_used and (low or "required pressure" not in self.values):
+            if is_used and (low or "required pressure" not in self.numbers):
                 message = "No required pressure is given; as in EPANET it is the minimum pressure + 0.1."
                 self.findings.warn("required-pressure-assumed", message, self.lines.get("minimum pressure"))
         elif high <= low:
@@ -107,25 +109,25 @@ class _OptionReader:
 def read_options(lines: list[Line], findings: Findings) -> Settings:
     reader = _OptionReader(findings)
     each_line(lines, reader.read)
-    values = reader.values
-    if "flow unit" not in values:
+    choices, numbers = reader.choices, reader.numbers
+    if "flow unit" not in choices:
         message = "The file names no units, so it is read as EPANET does: in GPM, feet and inches."
-        formula = "" if "loss formula" in values else " Losses are Hazen-Williams (H-W)."
+        formula = "" if "loss formula" in choices else " Losses are Hazen-Williams (H-W)."
         findings.warn("units-assumed", message + formula)
-    flow = values.get("flow unit", "GPM").replace("SI", "LPS")
-    units = Units.of_file(flow, values.get("pressure unit"), values.get("specific gravity", 1.0))
+    flow = choices.get("flow unit", "GPM").replace("SI", "LPS")
+    units = Units.of_file(flow, choices.get("pressure unit"), numbers.get("specific gravity", 1.0))
     low, high, exponent = reader.pressure_law()
     options = Options(
-        headloss=values.get("loss formula", "H-W"),
-        viscosity=kinematic_viscosity(values.get("viscosity", 1.0), units),
-        emitter_exponent=values.get("emitter exponent", 0.5),
-        emitter_backflow=values.get("backflow choice") != "NO",
-        pressure_driven=values.get("demand model") == "PDA",
+        headloss=choices.get("loss formula", "H-W"),
+        viscosity=kinematic_viscosity(numbers.get("viscosity", 1.0), units),
+        emitter_exponent=numbers.get("emitter exponent", 0.5),
+        emitter_backflow=choices.get("backflow choice") != "NO",
+        pressure_driven=choices.get("demand model") == "PDA",
         min_pressure=low * units.pressure.size,
         required_pressure=high * units.pressure.size,
         pressure_exponent=exponent,
     )
-    return Settings(units, options, values.get("demand multiplier", 1.0), reader.lines.get("pattern"))
+    return Settings(units, options, numbers.get("demand multiplier", 1.0), reader.lines.get("pattern"))
 
 
 def option_lines(lines: list[Line]) -> dict[str, Line]:

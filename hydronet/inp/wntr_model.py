@@ -7,11 +7,13 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from types import ModuleType
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from hydronet.errors import InputError, Notice, Problem, listing
+from hydronet.inp.reader import WntrModel
 from hydronet.inp.status import SPEED_PATTERN_OVERRIDES
 from hydronet.inp.wntr_controls import convert_controls
 from hydronet.inp.wntr_options import PRESSURE_LAW, convert_options, convert_times, convert_units
@@ -22,12 +24,12 @@ from hydronet.network.model import Network
 from hydronet.network.units import Units
 
 if TYPE_CHECKING:
-    from wntr.network import Curve, Pattern
+    from wntr.network import Curve, Link, Node, Pattern, WaterNetworkModel
     from wntr.network.options import TimeOptions
 
 
 @contextmanager
-def quiet_wntr() -> Iterator[Any]:
+def quiet_wntr() -> Iterator[ModuleType]:
     """Import wntr, and undo what that does to numpy's printing and the warning filters."""
     with warnings.catch_warnings(), np.printoptions():
         warnings.simplefilter("ignore")
@@ -38,7 +40,7 @@ def quiet_wntr() -> Iterator[Any]:
         yield wntr
 
 
-def parse_with_wntr(text: str, keeps_lines: bool = False) -> Any:
+def parse_with_wntr(text: str, keeps_lines: bool = False) -> "WaterNetworkModel":
     with quiet_wntr() as wntr, tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "plain.inp")
         path.write_text(text, encoding="utf-8")
@@ -48,13 +50,17 @@ def parse_with_wntr(text: str, keeps_lines: bool = False) -> Any:
     return model
 
 
-def from_wntr(model: Any) -> Network:
+def from_wntr(model: WntrModel) -> Network:
     """The network of a `wntr.network.WaterNetworkModel`, with the values that the model holds.
 
     For a file, prefer `read`: wntr misreads some files without a word.
     """
-    if not hasattr(model, "junction_name_list"):
+    if not isinstance(model, WntrModel):
         raise InputError(f"from_wntr needs a wntr WaterNetworkModel, not a {type(model).__name__}.")
+    return _converted(model)
+
+
+def _converted(model: "WaterNetworkModel") -> Network:
     if leaking := [name for name, node in model.nodes() if getattr(node, "_leak", False)]:
         cause = f"The model has leaks of wntr's own kind, at {listing(leaking)}."
         raise InputError(Problem(cause, "Model them as emitters, of discharge_coeff * area * sqrt(2 g)."))
@@ -80,7 +86,7 @@ def _pattern_kind(name: str, pattern: "Pattern", model_time: "TimeOptions") -> i
     return codes.INTERPOLATED if time.pattern_interpolation else codes.REPEATED
 
 
-def convert_elements(model: Any, node_names: Sequence[str], link_names: Sequence[str]) -> Network:
+def convert_elements(model: "WaterNetworkModel", node_names: Sequence[str], link_names: Sequence[str]) -> Network:
     """The nodes, links and patterns of a model, in the given order."""
     builder = NetworkBuilder("\n".join(getattr(model, "title", ())), headloss=model.options.hydraulic.headloss)
     for name, pattern in model.patterns():
@@ -99,7 +105,7 @@ def convert_elements(model: Any, node_names: Sequence[str], link_names: Sequence
     return replace(network, coordinates=coordinates, node_tags=node_tags, link_tags=link_tags)
 
 
-def _add_node(builder: NetworkBuilder, node: Any, multiplier: float) -> None:
+def _add_node(builder: NetworkBuilder, node: "Node", multiplier: float) -> None:
     name, place = node.name, node.coordinates
     if node.node_type == "Junction":
         builder.add_junction(name, node.elevation, emitter=node.emitter_coefficient or 0.0, coordinates=place)
@@ -125,7 +131,7 @@ def _add_node(builder: NetworkBuilder, node: Any, multiplier: float) -> None:
         )
 
 
-def _add_link(builder: NetworkBuilder, link: Any) -> None:
+def _add_link(builder: NetworkBuilder, link: "Link") -> None:
     ends = (link.name, link.start_node_name, link.end_node_name)
     status = ("closed", "open", "active", "cv")[int(link.initial_status)]
     closed = status == "closed"
@@ -165,7 +171,7 @@ def has_odd_emitters(network: Network) -> bool:
     return network.units.is_us and bool(network.emitter.any()) and network.options.emitter_exponent != 0.5
 
 
-def _doubts(model: Any, network: Network) -> Iterator[Notice]:
+def _doubts(model: "WaterNetworkModel", network: Network) -> Iterator[Notice]:
     units = network.units
     if units.pressure != Units.of_file(units.flow_name, None, 1.0).pressure or has_odd_emitters(network):
         yield Notice(

@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import astuple
-from typing import Any, NamedTuple, Self
+from dataclasses import replace
+from typing import NamedTuple, Self, TypeVar
 
 import numpy as np
 
@@ -18,6 +18,8 @@ from hydronet.network.units import Units
 
 Points = Sequence[Sequence[float]]
 Place = Sequence[float] | None
+_Record = TypeVar("_Record")
+_UNNUMBERED = -1  # until `build`
 
 
 class _Node(NamedTuple):
@@ -69,7 +71,7 @@ class NetworkBuilder:
         self._links: dict[str, _Link] = {}
         self._demands: list[tuple[str, float, str | None]] = []
         self._patterns: dict[str, tuple[float, ...]] = {}
-        self._tanks: dict[str, tuple[Any, ...]] = {}
+        self._tanks: dict[str, Tank] = {}
         self._pumps: dict[str, tuple[Curve, float, tuple[float, ...], str | None]] = {}
         self._valve_curves: dict[str, Curve] = {}
         self._check("the network", "positive", viscosity=viscosity, time_step=time_step)
@@ -161,7 +163,7 @@ class NetworkBuilder:
         self._check(owner, "not negative", min_volume=min_volume)
         self._note(checks.tank_fault(level, min_level, max_level, curve), f"Tank {name!r}")
         self._add(self._nodes, "node", name, _Node(codes.TANK, elevation, coordinates))
-        self._tanks[name] = (level, min_level, max_level, diameter, curve, bool(overflow), min_volume)
+        self._tanks[name] = Tank(_UNNUMBERED, level, min_level, max_level, diameter, curve, bool(overflow), min_volume)
         return self
 
     def add_pipe(
@@ -285,7 +287,7 @@ class NetworkBuilder:
             emitter=np.array(nodes["emitter"], float),
             coordinates=np.array([(np.nan, np.nan) if xy is None else xy for xy in nodes["coordinates"]], float),
             node_tags=("",) * len(node),
-            tanks=tuple(Tank(node[name], *tank) for name, tank in self._tanks.items()),
+            tanks=tuple(replace(tank, node=node[name]) for name, tank in self._tanks.items()),
             demand_node=np.array([node[name] for name, _, _ in self._demands], int),
             demand_base=np.array([base for _, base, _ in self._demands], float),
             demand_pattern=np.array([pattern[name] for _, _, name in self._demands], int),
@@ -320,7 +322,7 @@ class NetworkBuilder:
             place, head_pattern = network.coordinates[node].tolist(), pattern[network.head_pattern[node]]
             kind, elevation, emitter = network.node_kind[node], network.elevation[node], network.emitter[node]
             self._nodes[name] = _Node(kind, elevation, place, head_pattern, emitter)
-        self._tanks = {ids[tank.node]: astuple(tank)[1:] for tank in network.tanks}
+        self._tanks = {ids[tank.node]: tank for tank in network.tanks}
         demands = zip(network.demand_node, network.demand_base, network.demand_pattern, strict=True)
         self._demands = [(ids[node], base, pattern[number]) for node, base, number in demands]
 
@@ -339,12 +341,8 @@ class NetworkBuilder:
         for name, link in self._links.items():
             for end in (link.start, link.end):
                 if end not in self._nodes:
-                    faults.append(
-                        (
-                            f"Link {name!r} names node {end!r}, which is not defined.",
-                            "Add the node, or remove the link.",
-                        )
-                    )
+                    cause = f"Link {name!r} names node {end!r}, which is not defined."
+                    faults.append((cause, "Add the node, or remove the link."))
             faults.append(checks.self_loop_fault(name, link.start, link.end))
             faults.append(checks.held_source_fault(name, link.kind, link.start in sources, link.end in sources))
         for name, _, _ in self._demands:
@@ -356,7 +354,7 @@ class NetworkBuilder:
             faults.append((f"Pattern {pattern!r} is not defined.", "Add the pattern."))
         return faults
 
-    def _add(self, table: dict[str, Any], noun: str, name: str, record: Any) -> None:
+    def _add(self, table: dict[str, _Record], noun: str, name: str, record: _Record) -> None:
         if not isinstance(name, str) or not name:
             self._note((f"A {noun} has the ID {name!r}.", "Use text that is not empty."))
         elif name in table:

@@ -1,9 +1,7 @@
 """Where to draw nodes and links."""
 
-from typing import Any
-
 import numpy as np
-from scipy.sparse import coo_array
+from scipy.sparse import coo_array, csr_array
 from scipy.sparse.csgraph import shortest_path
 
 from hydronet.arrays import Floats
@@ -34,7 +32,7 @@ def paths(network: Network, place: Floats, with_bends: bool) -> list[Floats]:
     return lines
 
 
-def _filled_in(graph: Any, place: Floats) -> Floats:
+def _filled_in(graph: csr_array, place: Floats) -> Floats:
     step, rng = 0.01 * np.max(np.nanmax(place, axis=0) - np.nanmin(place, axis=0)), np.random.default_rng(0)
     while (is_missing := np.isnan(place[:, 0])).any():
         known_beside = graph @ ~is_missing
@@ -47,7 +45,7 @@ def _filled_in(graph: Any, place: Floats) -> Floats:
     return place
 
 
-def _laid_out(graph: Any) -> Floats:
+def _laid_out(graph: csr_array) -> Floats:
     """Pivot MDS (Brandes and Pich), which takes linear time; a small graph is then relaxed further."""
     count, pivot, columns = graph.shape[0], 0, []
     nearest = np.full(count, np.inf)

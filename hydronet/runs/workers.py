@@ -5,9 +5,9 @@ import threading
 import uuid
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
-from typing import Any, Self, TypeVar
+from typing import Generic, Self, TypeVar
 
 from hydronet.arrays import Ints
 from hydronet.errors import InputError, Problem
@@ -63,7 +63,7 @@ class Workers:
         if not self._cluster and self.jobs == 1:
             yield from (task(self.solver) for task in tasks)
             return
-        under_way: deque[Any] = deque()
+        under_way: deque[Future[_Result]] = deque()
         most = self._cluster.capacity() if self._cluster else 2 * self.jobs
         for task in tasks:
             under_way.append(self._cluster.submit(task) if self._cluster else self._threads.submit(task, self.solver))
@@ -72,7 +72,7 @@ class Workers:
         while under_way:
             yield self._result(under_way.popleft())
 
-    def _result(self, future: Any) -> Any:
+    def _result(self, future: Future[_Result]) -> _Result:
         return self._cluster.result(future) if self._cluster else future.result()
 
 
@@ -86,7 +86,7 @@ class _Cluster:
             raise InputError(Problem("A scheduler needs Dask, which is not installed.", remedy)) from None
         self._address, self._key = address, uuid.uuid4().hex
         try:
-            self.client: Any = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+            self.client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, RuntimeError) as error:
             cause = f"No Dask scheduler answers at {address!r}."
             raise InputError(Problem(cause, "Start one with `dask scheduler`, and give its address.")) from error
@@ -97,10 +97,11 @@ class _Cluster:
     def capacity(self) -> int:
         return int(2 * max(sum(self.client.nthreads().values()), 2))
 
-    def submit(self, task: Task[Any]) -> Any:
+    def submit(self, task: Task[_Result]) -> Future[_Result]:
+        """Dask's future has the same `result` as a thread's."""
         return self.client.submit(_run_remotely, self._recipe, _Opaque(task), __version__, pure=False, retries=1)
 
-    def result(self, future: Any) -> Any:
+    def result(self, future: Future[_Result]) -> _Result:
         try:
             while True:
                 try:
@@ -116,13 +117,13 @@ class _Cluster:
 
 
 @dataclass(frozen=True)
-class _Opaque:
+class _Opaque(Generic[_Result]):
     """Keeps Dask from searching a value for tasks of its own."""
 
-    value: Any
+    value: _Result
 
 
-def _run_remotely(prepared_from: tuple[str, _Opaque], task: _Opaque, version: str) -> Any:
+def _run_remotely(prepared_from: tuple[str, _Opaque[Recipe]], task: _Opaque[Task[_Result]], version: str) -> _Result:
     if version != __version__:
         raise RuntimeError(f"a worker has hydronet {__version__}")
     key, recipe = prepared_from

@@ -1,7 +1,6 @@
 """The flow equations: a balance for each junction, and an energy sum for each loop or path between sources."""
 
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array, diags_array, vstack
@@ -38,14 +37,14 @@ class Circuit:
         return self.graph.short_loops(self.tree, self.free.tolist())
 
     @cached_property
-    def loop_matrix(self) -> Any:
+    def loop_matrix(self) -> csr_array:
         entries = np.array([entry for loop in self.loops for entry in loop], int).reshape(-1, 2)
         first = np.cumsum([0, *map(len, self.loops)])
         shape = (len(self.loops), self._equations.branches.count)
         return csr_array((entries[:, 1].astype(float), entries[:, 0], first), shape=shape)
 
     @cached_property
-    def _pattern(self) -> tuple[Any, Any]:
+    def _pattern(self) -> tuple[csr_array, csr_array]:
         balances = self._equations.branches.incidence.tocsr()[self.junctions][:, self.unknowns]
         # A valve whose flow all comes back to it has no solution while active; this makes it switch.
         balances = balances.tocoo()
@@ -59,7 +58,7 @@ class Circuit:
         """F. Round a loop the heads cancel, so the sum of `excess` is what its losses leave unexplained."""
         return np.concatenate([imbalance[self.junctions], -(self.loop_matrix @ excess)])
 
-    def jacobian(self, slope: Floats) -> Any:
+    def jacobian(self, slope: Floats) -> csr_array:
         balances, loops = self._pattern
         return vstack([balances, loops @ diags_array(slope[self.unknowns])], format="csr")
 
@@ -113,7 +112,7 @@ def slopes(lines: Lines) -> Floats:
     return 1 / np.where(lines.conductance > 0, lines.conductance, 1.0)
 
 
-def scaled(matrix: Any, row: Floats, column: Floats) -> Any:
+def scaled(matrix: csr_array, row: Floats, column: Floats) -> csr_array:
     return diags_array(row) @ matrix @ diags_array(column)
 
 

@@ -1,7 +1,5 @@
 """What Gauss-Newton and Levenberg-Marquardt share: the scaled sum of squares F'F, and its damped step."""
 
-from typing import Any
-
 import numpy as np
 import qdldl
 from scipy.sparse import block_array, eye_array, triu
@@ -20,7 +18,7 @@ class LeastSquares:
         self._equations, self._circuit, self._lines = equations, circuit, lines
         self.slope = slopes(lines)
         self._row, self._column = circuit.scales(self.slope)
-        self._jacobian: Any = scaled(circuit.jacobian(self.slope), self._row, self._column)
+        self._jacobian = scaled(circuit.jacobian(self.slope), self._row, self._column)
         self._residual = self._row * circuit.residual(lines.imbalance, lines.excess)
         self.squares = float(self._residual @ self._residual)
 
