@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 from hydronet.inp.control_rows import ControlWriter, rule_label
 from hydronet.network.codes import ACTIVE
+from hydronet.network.energy_quality_properties import energy_and_quality_of
 from hydronet.network.model import Network
-from hydronet.network.properties import Properties, Value, elements_of
+from hydronet.network.properties import Elements, Properties, Value, elements_of
 from hydronet.network.records import Action
 from hydronet.network.units import Units
 
@@ -43,7 +44,7 @@ class _Command(NamedTuple):
 
 def differences(old: Network, new: Network, units: Units) -> list[Difference]:
     """Controls and rules are spelled in `units`."""
-    before, after = elements_of(old), elements_of(new)
+    before, after = _elements(old), _elements(new)
     found = []
     for key in after | before:
         if key not in before or key not in after:
@@ -51,6 +52,14 @@ def differences(old: Network, new: Network, units: Units) -> list[Difference]:
         elif before[key] != after[key]:
             found += _changed(key, before[key], after[key])
     return found + [each for kind in ("control", "rule") for each in _commands_changed(kind, old, new, units)]
+
+
+def _elements(network: Network) -> Elements:
+    elements = elements_of(network)
+    for key, name, value in energy_and_quality_of(network):
+        if key in elements:  # a rebuilt network may have given the ID to another kind
+            elements[key][name] = value
+    return elements
 
 
 def _changed(key: tuple[str, str], old: Properties, new: Properties) -> Iterator[Difference]:

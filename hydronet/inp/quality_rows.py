@@ -7,7 +7,6 @@ from hydronet.network.quality_data import (
     AGE,
     CHEMICAL,
     CHLORINE_DIFFUSIVITY,
-    MASS,
     MIXING_MODELS,
     SOURCE_KINDS,
     TRACE,
@@ -15,7 +14,7 @@ from hydronet.network.quality_data import (
     QualityData,
     Reactions,
 )
-from hydronet.network.units import DAY, MINUTE, Units
+from hydronet.network.units import DAY, Units
 
 
 def quality_rows(data: QualityData, units: Units) -> dict[str, list[list[str]]]:
@@ -41,8 +40,7 @@ def _all_rows(data: QualityData, units: Units) -> dict[str, list[list[str]]]:
         "TIMES": [["QUALITY", "TIMESTEP", format_time(data.step)]],
         "QUALITY": [[name, number(value)] for name, value in data.initial],
         "SOURCES": [
-            [each.node, SOURCE_KINDS[each.kind], number(each.strength * (MINUTE if each.kind == MASS else 1))]
-            + [each.pattern] * bool(each.pattern)
+            [each.node, SOURCE_KINDS[each.kind], number(each.file_strength)] + [each.pattern] * bool(each.pattern)
             for each in data.sources
         ],
         "MIXING": [

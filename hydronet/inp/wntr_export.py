@@ -39,7 +39,8 @@ def wntr_model_of(network: Network) -> "WaterNetworkModel":
     model.options.time.rule_timestep = network.times.rule_step  # wntr has a default of its own
     model.options.time.quality_timestep = network.quality.step_within(network.times.hydraulic_step)
     model.options.time.start_clocktime = network.times.start_clock
-    lost = [each for each in differences(network, from_wntr(model), units) if each.property not in _ON_THE_MAP]
+    found = differences(_bare(network), _bare(from_wntr(model)), units)
+    lost = [each for each in found if each.property not in _ON_THE_MAP]
     _refuse([f"the {each.property} of " * bool(each.property) + f"{each.kind} {each.id!r}" for each in lost])
     return model
 
@@ -56,8 +57,12 @@ def _with_energy_and_quality(network: Network, units: Units) -> "WaterNetworkMod
         return None
 
 
+def _bare(network: Network) -> Network:
+    return replace(network, energy=EnergyData(), quality=QualityData())
+
+
 def _hydraulics_alone(network: Network, units: Units) -> "WaterNetworkModel":
-    model = _parsed(replace(network, energy=EnergyData(), quality=QualityData()), units)
+    model = _parsed(_bare(network), units)
     message = "wntr cannot take the energy and water-quality data of this file; the model has its hydraulics alone."
     announce(Notice("sections-left-out", message))
     return model

@@ -36,7 +36,7 @@ _PATTERN_KINDS = ("repeated", "once", "interpolated")
 
 
 def elements_of(network: Network) -> Elements:
-    """All but controls and rules. A property that an element lacks is left out."""
+    """All but controls, rules, energy and water quality. A property that an element lacks is left out."""
     patterns = {
         ("pattern", name): {"multipliers": Value(_one_cycle(values)), "kind": Value(_PATTERN_KINDS[kind])}
         for name, values, kind in zip(network.pattern_ids, network.patterns, network.pattern_kind, strict=True)
@@ -55,15 +55,15 @@ def _override(network: Network, override: Override) -> Properties:
     if override.parameter == codes.SETTING and network.link_kind[override.element] != codes.PUMP:
         quantity = setting_quantity(network, np.array([override.element]))
     until = f" until {format_time(override.end)}" if np.isfinite(override.end) else ""
-    value = Value(codes.STATUSES[int(override.value)]) if name == "status" else _number(override.value, quantity)
+    value = Value(codes.STATUSES[int(override.value)]) if name == "status" else number_value(override.value, quantity)
     return {f"{name} at {format_time(override.start)}{until}": value}
 
 
-def _number(value: float, quantity: str = "") -> Value:
+def number_value(value: float, quantity: str = "") -> Value:
     return Value(float(value), (quantity,))
 
 
-def _curve(points: Curve, x: str = "", y: str = "") -> Value:
+def curve_value(points: Curve, x: str = "", y: str = "") -> Value:
     return Value(tuple(value for point in points for value in point), (x, y))
 
 
@@ -90,13 +90,13 @@ def _nodes(network: Network) -> Elements:
     elements: Elements = {}
     for node, name in enumerate(network.node_ids):
         kind, (x, y) = network.node_kind[node], network.coordinates[node].tolist()
-        own = {"head" if kind == codes.RESERVOIR else "elevation": _number(network.elevation[node], "length")}
+        own = {"head" if kind == codes.RESERVOIR else "elevation": number_value(network.elevation[node], "length")}
         if kind == codes.JUNCTION:
-            own |= _demands(demands[node]) | {"emitter": _number(network.emitter[node], "emitter")}
+            own |= _demands(demands[node]) | {"emitter": number_value(network.emitter[node], "emitter")}
         elif tank := tanks.get(node):
-            own |= {size: _number(getattr(tank, size), "length") for size in ("level", "min_level", "max_level")}
-            own |= {"volume_curve": _curve(tank.volume_curve, "length", "volume")}
-            own |= {} if tank.volume_curve else {"diameter": _number(tank.diameter, "length")}
+            own |= {size: number_value(getattr(tank, size), "length") for size in ("level", "min_level", "max_level")}
+            own |= {"volume_curve": curve_value(tank.volume_curve, "length", "volume")}
+            own |= {} if tank.volume_curve else {"diameter": number_value(tank.diameter, "length")}
             own |= {"overflow": Value("yes" if tank.overflow else "no")}
         else:
             own["pattern"] = Value(pattern[network.head_pattern[node]])
@@ -108,7 +108,7 @@ def _nodes(network: Network) -> Elements:
 def _demands(by_pattern: dict[str, float]) -> Properties:
     """The total, and how patterns share it where there are several."""
     drawing = {name: base for name, base in sorted(by_pattern.items()) if base}
-    properties = {"demand": _number(sum(drawing.values()), "flow")}
+    properties = {"demand": number_value(sum(drawing.values()), "flow")}
     properties["pattern"] = Value(", ".join(name or "none" for name in drawing) if any(drawing) else "")
     if len(drawing) > 1:
         properties["demand_by_pattern"] = Value(tuple(map(float, drawing.values())), ("flow",))
@@ -126,36 +126,41 @@ def _links(network: Network) -> Elements:
         if kind == codes.PIPE:
             own |= _pipe(network, link)
         elif pump := pumps.get(link):
-            own |= {"curve": _curve(pump.curve, "flow", "length"), "coefficients": Value(pump.coefficients)}
-            own |= {"power": _number(pump.power, "power")} if pump.power and not pump.curve else {}
-            own |= {"speed": _number(network.setting[link])} if mode == codes.OPEN else {}
+            own |= {"curve": curve_value(pump.curve, "flow", "length"), "coefficients": Value(pump.coefficients)}
+            own |= {"power": number_value(pump.power, "power")} if pump.power and not pump.curve else {}
+            own |= {"speed": number_value(network.setting[link])} if mode == codes.OPEN else {}
             own["pattern"] = Value(pattern[pump.speed_pattern])
         else:
             own |= _valve(network, link, curves.get(link, ()))
         is_one_way = network.check_valve[link] and mode != codes.CLOSED
         own |= {"status": Value("check valve" if is_one_way else codes.STATUSES[mode])}
-        own |= {"tag": Value(network.link_tags[link]), "vertices": _curve(bends.get(link, ()), "place", "place")}
+        own |= {"tag": Value(network.link_tags[link]), "vertices": curve_value(bends.get(link, ()), "place", "place")}
         elements[codes.LINK_KINDS[kind] if kind <= codes.PUMP else "valve", name] = _present(own)
     return elements
 
 
 def _valve(network: Network, link: int, curve: Curve) -> Properties:
     kind = network.link_kind[link]
-    own = {"type": Value(codes.LINK_KINDS[kind].upper()), "diameter": _number(network.diameter[link], "diameter")}
-    own["minor_loss"] = _number(network.minor_loss[link])
+    own = {"type": Value(codes.LINK_KINDS[kind].upper()), "diameter": number_value(network.diameter[link], "diameter")}
+    own["minor_loss"] = number_value(network.minor_loss[link])
     if kind == codes.GPV:
-        return own | {"curve": _curve(curve, "flow", "length")}
-    setting = _number(network.setting[link], setting_quantity(network, np.array([link])))
-    return own | {"setting": setting, "curve": _curve(curve)}
+        return own | {"curve": curve_value(curve, "flow", "length")}
+    setting = number_value(network.setting[link], setting_quantity(network, np.array([link])))
+    return own | {"setting": setting, "curve": curve_value(curve)}
 
 
 def _pipe(network: Network, link: int) -> Properties:
-    own = {"length": _number(network.length[link], "length"), "diameter": _number(network.diameter[link], "diameter")}
+    own = {
+        "length": number_value(network.length[link], "length"),
+        "diameter": number_value(network.diameter[link], "diameter"),
+    }
     if (resistance := network.resistance[link]) == resistance:
-        own |= {"resistance": _number(resistance), "exponent": _number(network.exponent[link])}
+        own |= {"resistance": number_value(resistance), "exponent": number_value(network.exponent[link])}
     else:
-        own["roughness"] = _number(network.roughness[link], "roughness_height" * (network.options.headloss == "D-W"))
-    own["minor_loss"] = _number(network.minor_loss[link])
+        own["roughness"] = number_value(
+            network.roughness[link], "roughness_height" * (network.options.headloss == "D-W")
+        )
+    own["minor_loss"] = number_value(network.minor_loss[link])
     if network.leak_area[link] or network.leak_expansion[link]:
         own["leakage"] = Value((float(network.leak_area[link]), float(network.leak_expansion[link])), ("leak",))
     return own
@@ -165,12 +170,12 @@ def _settings(network: Network) -> Elements:
     """Without those that bear on nothing in this network."""
     options = network.options
     own = {"headloss": Value(options.headloss), "demand_model": Value("PDA" if options.pressure_driven else "DDA")}
-    own |= {"viscosity": _number(options.viscosity), "emitter_exponent": _number(options.emitter_exponent)}
+    own |= {"viscosity": number_value(options.viscosity), "emitter_exponent": number_value(options.emitter_exponent)}
     own |= {"emitter_backflow": Value("yes" if options.emitter_backflow else "no")}
-    own |= {"specific_gravity": _number(network.units.specific_gravity)}
+    own |= {"specific_gravity": number_value(network.units.specific_gravity)}
     for name in _PRESSURE_LAW if options.pressure_driven else ():
-        own[name] = _number(getattr(options, name), "pressure" * name.endswith("pressure"))
-    times = {name: _number(seconds, "time") for name, seconds in vars(network.times).items()}
+        own[name] = number_value(getattr(options, name), "pressure" * name.endswith("pressure"))
+    times = {name: number_value(seconds, "time") for name, seconds in vars(network.times).items()}
     if not network.rules:
         del times["rule_step"]
     return {("options", ""): own, ("times", ""): times}

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from hydronet.errors import Problem
-from hydronet.network.units import FOOT
+from hydronet.network.units import FOOT, MINUTE
 
 NONE, AGE, TRACE, CHEMICAL = "none", "age", "trace", "chemical"
 CONCENTRATION, MASS, SETPOINT, FLOW_PACED = range(4)
@@ -25,6 +25,11 @@ class Source:
     kind: int
     strength: float  # a concentration, or for MASS a mass each second
     pattern: str = ""
+
+    @property
+    def file_strength(self) -> float:
+        """A file has a mass each minute."""
+        return self.strength * (MINUTE if self.kind == MASS else 1)
 
 
 @dataclass(frozen=True)

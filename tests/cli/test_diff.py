@@ -46,6 +46,33 @@ def test_each_edit_is_named_with_its_values(write):
     assert (narrowed["old"], narrowed["new"], narrowed["unit"]) == (200, 100, "mm")
 
 
+def test_energy_and_quality_data_are_compared(write):
+    def town_with(name, price, wall, source, mixing):
+        data = f"""[ENERGY]
+        GLOBAL PRICE 0.1
+        PUMP Pump PRICE {price}
+        [REACTIONS]
+        GLOBAL WALL -0.3
+        WALL P6 {wall}
+        [SOURCES]
+        Mill MASS {source}
+        [MIXING]
+        Tower {mixing}
+        [END]"""
+        return write(TOWN.read_text().replace("[END]", data), name)
+
+    old = town_with("old.inp", 0.1, -0.3, 600, "MIXED")
+    document = run_json("diff", old, town_with("new.inp", 0.25, -1.5, 900, "FIFO"))
+    found = {(row["id"], row["property"]): (row["old"], row["new"], row["unit"]) for row in document["differences"]}
+    assert found == {
+        ("Pump", "price"): (None, 0.25, ""),
+        ("P6", "wall_per_day"): (None, -1.5, "m"),
+        ("Mill", "source_strength"): (600, 900, ""),
+        ("Tower", "mixing"): (None, "FIFO", ""),
+    }
+    assert ("options", "", "changed", "price") in rows(run_json("diff", TOWN, old))
+
+
 @pytest.mark.parametrize("flags", [(), ("--eps",), ("--at", "18:00")])
 def test_the_largest_changes_are_epanets(flags, write):
     new = write(NARROW)
