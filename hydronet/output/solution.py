@@ -14,10 +14,10 @@ from hydronet.network.units import Units
 from hydronet.output.clock import clock_column, clock_words, time_words
 from hydronet.output.demand_law import shirzad_lines
 from hydronet.output.ranking import at_consumers, lowest_consumer
+from hydronet.output.rounding import SCIENTIFIC
 from hydronet.output.table import NO_UNIT, SECONDS, Block, Column, Page, Summary, Table, amount, quantity_units
 from hydronet.runs.solution import LINK_QUANTITIES, NODE_QUANTITIES, TANK_QUANTITIES, Solution
 
-_SCIENTIFIC = -1
 # The last columns in CSV. Released ones keep their places before them, and `quality` is not always there.
 _LAST_COLUMNS = {key: place for place, key in enumerate((*TANK_QUANTITIES, "clock", "quality"), 1)}
 DEMAND_WORDS = {"dda": "fixed demands", "shirzad": "pressure-driven (Shirzad)", "wagner": "pressure-driven (Wagner)"}
@@ -73,9 +73,9 @@ def trace_table(solution: Solution, units: Units) -> Table:
     iteration, change, head, mass = np.array(solution.trace).reshape(-1, 4).T
     columns = [
         Column("iteration", iteration, NO_UNIT, 0),
-        Column("flow_change", change, NO_UNIT, _SCIENTIFIC),
-        Column("head_error", head, units.length, _SCIENTIFIC),
-        Column("mass_error", mass, units.flow, _SCIENTIFIC),
+        Column("flow_change", change, NO_UNIT, SCIENTIFIC),
+        Column("head_error", head, units.length, SCIENTIFIC),
+        Column("mass_error", mass, units.flow, SCIENTIFIC),
     ]
     return Table("Convergence", columns, iteration, "the last")
 

@@ -1,6 +1,5 @@
 """Summaries and tables for people."""
 
-import math
 import os
 from collections.abc import Iterable
 from typing import TextIO
@@ -12,7 +11,8 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from hydronet.network.clock import format_time
+from hydronet.output.rounding import readable as readable
+from hydronet.output.rounding import with_decimals
 from hydronet.output.table import SECONDS, Block, Column, Summary, Table, familiar
 from hydronet.text import printable
 
@@ -20,13 +20,6 @@ _LONGEST_WHOLE_TABLE = 60
 _WORST_ROWS = 15
 _LONGEST_RICH_TABLE = 400  # rich lays out about a thousand rows a second
 _UNBOUNDED_WIDTH = 100_000
-# Decimals beyond which a value in this unit says nothing to an engineer.
-_FINEST = dict.fromkeys(("m", "ft", "psi", "m/s", "ft/s", "m3", "gpm", "L/min", "m3/d"), 3) | {
-    "gal": 0,
-    "kPa": 2,
-    "%": 2,
-}
-_FINEST |= dict.fromkeys(("L/s", "m3/h", "bar"), 4)
 _ASCII_MARKS = str.maketrans("█·", "#.")
 _HEADERS = {"id": "ID", "kwh": "kWh", "kwh_per_volume": "Per volume", "peak_kw": "Peak kW", "percent_full": "Full"}
 
@@ -74,7 +67,7 @@ def _print_table(console: Console, table: Table, show_all: bool) -> None:
         hint = "See every row with --all, or with --format csv."
         table = table.take(np.argsort(-badness, kind="stable")[:_WORST_ROWS])
     console.print(Text(printable(title), style="bold"))
-    headers, cells = ([header_of(column) for column in table.columns], [readable(column) for column in table.columns])
+    headers, cells = list(map(header_of, table.columns)), list(map(readable, with_decimals(table).columns))
     if len(table) > _LONGEST_RICH_TABLE:
         console.out("\n".join(_plain_rows(table, headers, cells)))
         return
@@ -110,20 +103,3 @@ def _plain_rows(table: Table, headers: list[tuple[str, str]], cells: list[list[s
         gaps = zip((*header, *texts), (" " * (width - length) for length in lengths), strict=True)
         padded.append([gap + text if column.unit else text + gap for text, gap in gaps])
     return ["  ".join(row) for row in zip(*padded, strict=True)]
-
-
-def readable(column: Column) -> list[str]:
-    if column.unit is None:
-        words = {None: "-", True: "yes", False: "no"}
-        return [printable(value) if isinstance(value, str) else words[value] for value in column.values]
-    values = column.for_people().converted()
-    if column.unit is SECONDS:
-        return [format_time(value) if math.isfinite(value) else "-" for value in values.tolist()]
-    largest = np.abs(values[np.isfinite(values)]).max(initial=0.0)
-    decimals, label = column.decimals, familiar(column.unit).label
-    is_large = largest >= (1e4 if label in ("m", "ft") else 1e3)  # a head keeps its centimetres on a mountain
-    if decimals is None:
-        decimals = 2 if largest < 1e-9 else 0 if is_large else max(2, 3 - math.floor(math.log10(largest)))
-        decimals = min(decimals, _FINEST.get(label, 7))
-    style = ".2e" if decimals < 0 or largest >= 1e12 else f"z{',' if is_large else ''}.{decimals}f"
-    return [format(value, style) if math.isfinite(value) else "-" for value in values.tolist()]
