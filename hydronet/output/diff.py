@@ -25,11 +25,9 @@ _COLUMNS = ("kind", "id", "change", "property")
 class _Measures:
     def __init__(self, network: Network, units: Units, is_plain_si: bool) -> None:
         diameter, height = units.pipe_units("D-W", is_plain_si)
-        pressure = units.emitter_pressure
-        per_pressure = units.flow.size / pressure.size**network.options.emitter_exponent
         self._units = {name: getattr(units, name) for name in ("length", "flow", "pressure", "volume", "power")}
         self._units |= {"diameter": diameter, "roughness_height": height, "time": SECONDS, "leak": Unit("mm2", 1e-6)}
-        self._units["emitter"] = Unit(f"{units.flow.label} at 1 {pressure.label}", per_pressure)
+        self._units["emitter"] = units.emitter(network.options.emitter_exponent)
 
     def _of(self, value: Value) -> list[Unit]:
         return [self._units.get(quantity, NO_UNIT) for quantity in value.quantities]

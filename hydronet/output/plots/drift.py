@@ -3,13 +3,13 @@
 import numpy as np
 
 from hydronet.analysis.compare import Comparison
-from hydronet.network.units import Units
+from hydronet.network.units import HOUR, Units
 from hydronet.output.plots.canvas import figure
 from hydronet.output.solution import heading
 
 
 def plot_drift(path: str, comparison: Comparison, units: Units) -> None:
-    hours = np.array(comparison.times) / 3600
+    hours = np.array(comparison.times) / HOUR
     with figure(path, heading(comparison.methods[0].solution.network), 11, 4.2) as drawn:
         panels = drawn.subplots(1, 2)
         for axes, quantity, unit in zip(panels, ("head", "flow"), (units.length, units.flow), strict=True):

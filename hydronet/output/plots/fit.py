@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from hydronet.analysis.loggers.fit import Fit, SensorFit
-from hydronet.network.units import Unit, Units
+from hydronet.network.units import HOUR, Unit, Units
 from hydronet.output.fit import reading_units, sensor_table
 from hydronet.output.plots.canvas import BLUE, GREY, RED, figure, label
 from hydronet.output.table import amount
@@ -51,7 +51,7 @@ def _scatter(axes: Axes, quantity: str, unit: Unit, fit: Fit, before: Fit | None
 
 
 def _by_time(axes: Axes, unit: Unit, fit: SensorFit, before: SensorFit | None) -> None:
-    sensor, hours = fit.sensor, fit.sensor.times / 3600
+    sensor, hours = fit.sensor, fit.sensor.times / HOUR
     marker = "_" if len(hours) == 1 else ""
     if before:
         axes.plot(hours, before.modelled / unit.size, "--", marker=marker, color=GREY, linewidth=0.9, label="before")

@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from hydronet.analysis.performance import Performance
+from hydronet.network.units import HOUR
 from hydronet.output.plots.canvas import BLUE, RED, figure, label
 from hydronet.output.solution import DEMAND_WORDS, heading
 
@@ -36,7 +37,7 @@ def plot_performance(path: str, result: Performance, beside: Performance | None)
 def _through_time(axes: Axes, result: Performance, beside: Performance | None) -> None:
     for each, colour in ((beside, RED), (result, BLUE)):
         if each and each.by_time:
-            axes.plot(each.by_time.times / 3600, each.by_time.network_index, color=colour)
+            axes.plot(each.by_time.times / HOUR, each.by_time.network_index, color=colour)
             axes.axhline(each.network_index, color=colour, linestyle="--", linewidth=1)
     axes.set(title="The network through time, and its mean by demand (dashed)", xlabel="Hour", ylabel="Index")
     axes.grid(axis="y", alpha=0.3)

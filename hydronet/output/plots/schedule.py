@@ -8,7 +8,7 @@ from matplotlib.colors import ListedColormap
 from matplotlib.ticker import MaxNLocator
 
 from hydronet.analysis.schedule.result import Schedule
-from hydronet.network.units import Units
+from hydronet.network.units import HOUR, Units
 from hydronet.output.plots.canvas import BLUE, GREY, RED, figure, label
 from hydronet.output.solution import DEMAND_WORDS, heading
 
@@ -29,7 +29,7 @@ def plot_schedules(path: str, runs: Sequence[Schedule], units: Units) -> None:
 
 
 def _chart(axes: Any, run: Schedule) -> None:
-    hours = np.arange(len(run.on) + 1) * run.period / 3600
+    hours = np.arange(len(run.on) + 1) * run.period / HOUR
     lines = 0.5 if max(run.on.shape) <= 48 else 0
     axes.pcolormesh(
         hours,
@@ -60,7 +60,7 @@ def _by_zone(axes: Any, run: Schedule, units: Units) -> None:
 
 
 def _by_time(axes: Any, run: Schedule, units: Units) -> None:
-    hours = np.arange(len(run.on) + 1) * run.period / 3600
+    hours = np.arange(len(run.on) + 1) * run.period / HOUR
     axes.stairs(run.total_required / units.volume.size, hours, fill=True, color=_PALE)
     axes.stairs(run.total_supplied / units.volume.size, hours, color=BLUE, linewidth=2, baseline=None)
     axes.set(

@@ -92,7 +92,8 @@ def _draw(axes: Axes, panel: _Panel, hours: Floats, values: Floats) -> None:
 
 def _add_fullness(axes: Axes, network: Network, node: int, unit: Unit) -> None:
     """The tank's limits, and a second scale for how full it is."""
-    at, tank = next((at, tank) for at, tank in enumerate(network.tanks) if tank.node == node)
+    at = network.tank_nodes.tolist().index(node)
+    tank = network.tanks[at]
     levels = np.linspace(tank.min_level, tank.max_level, 200)
     shares = share_full(network, np.tile(levels[:, None], len(network.tanks)))[:, at]
     for level in (tank.min_level, tank.max_level):

@@ -7,12 +7,10 @@ import numpy as np
 
 from hydronet.arrays import Floats, Ints
 from hydronet.network.model import Network
-from hydronet.network.tank_levels import tank_nodes
 from hydronet.output.quality import QualityRange
 from hydronet.output.ranking import ranked_nodes
 from hydronet.output.recording import Reading, Recording, reading, stride_for
 from hydronet.output.report.layers import map_stride, result_readings
-from hydronet.output.report.pumps import pump_links
 from hydronet.output.report.quality import QUALITY_READINGS
 from hydronet.output.run import Extremes, WorstPeriod
 from hydronet.quality.substance import Substance
@@ -27,9 +25,9 @@ class History:
     first: Solution
 
     def __init__(self, network: Network, duration: int, substance: Substance | None) -> None:
-        pumps, consumers = pump_links(network), ranked_nodes(network)
+        pumps, consumers = network.pump_links, ranked_nodes(network)
         readings: dict[str, Reading] = {
-            "level": reading("pressure", tank_nodes(network)),
+            "level": reading("pressure", network.tank_nodes),
             "pump flow": reading("flow", pumps),
             "pump loss": reading("headloss", pumps),
             "pressures": partial(_spread, "pressure", consumers),

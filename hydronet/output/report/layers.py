@@ -8,7 +8,7 @@ import numpy as np
 from hydronet.arrays import Floats, Ints
 from hydronet.network import codes
 from hydronet.network.model import Network
-from hydronet.network.tank_levels import share_full, tank_nodes
+from hydronet.network.tank_levels import share_full
 from hydronet.network.units import Unit, Units, setting_unit
 from hydronet.output.recording import Reading, Recording, reading, stride_for
 from hydronet.output.report.content import Family, Layer
@@ -41,7 +41,7 @@ def result_layers(network: Network, kept: Recording, units: Units) -> list[Layer
 
 
 def _node_layers(network: Network, kept: Recording, units: Units) -> list[Layer]:
-    junctions, tanks, sources = network.junctions, tank_nodes(network), network.sources
+    junctions, tanks, sources = network.junctions, network.tank_nodes, network.sources
     head, demand, shortfall = kept["head"], kept["demand"], kept["shortfall"][:, junctions]
     pressure, lengths = head - network.elevation, head_decimals(units.length)
     layers = [
@@ -69,7 +69,7 @@ def _node_layers(network: Network, kept: Recording, units: Units) -> list[Layer]
 
 def _link_layers(network: Network, kept: Recording, units: Units) -> list[Layer]:
     flow, loss, pipes = kept["flow"], kept["headloss"], network.pipes
-    pumps, valves = np.flatnonzero(network.link_kind == codes.PUMP), np.flatnonzero(network.link_kind > codes.PUMP)
+    pumps, valves = network.pump_links, np.flatnonzero(network.link_kind > codes.PUMP)
     bores, lengths = np.flatnonzero(network.link_kind != codes.PUMP), head_decimals(units.length)
     gradient = np.abs(loss[:, pipes]) / np.where(network.length[pipes] > 0, network.length[pipes], np.nan)
     return [
@@ -83,7 +83,7 @@ def _link_layers(network: Network, kept: Recording, units: Units) -> list[Layer]
 
 
 def model_layers(network: Network, units: Units) -> list[Layer]:
-    pipes, tanks, bores = network.pipes, tank_nodes(network), np.flatnonzero(network.link_kind != codes.PUMP)
+    pipes, tanks, bores = network.pipes, network.tank_nodes, np.flatnonzero(network.link_kind != codes.PUMP)
     diameter, roughness = units.pipe_units(network.options.headloss, False)
     base_demand = np.bincount(network.demand_node, network.demand_base, len(network.node_ids))[network.junctions]
     least, most = np.reshape([(tank.min_level, tank.max_level) for tank in network.tanks], (-1, 2)).T

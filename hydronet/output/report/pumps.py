@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hydronet.arrays import Floats, Ints
+from hydronet.arrays import Floats
 from hydronet.network.model import Network
 from hydronet.network.records import Pump
 from hydronet.network.units import Unit, Units
@@ -23,10 +23,6 @@ _CURVE_POINTS = 80
 _LEAST_FLOW = 1e-7
 _HEADINGS = {"kwh": "energy", "kwh_per_volume": "by_volume", "peak_kw": "peak"}
 _UNITS = {"kwh": Unit("kWh"), "peak_kw": Unit("kW")}
-
-
-def pump_links(network: Network) -> Ints:
-    return np.array([pump.link for pump in network.pumps], int)
 
 
 def running_times(first: Solution, events: Iterable[Event], end: int) -> Timeline:

@@ -7,7 +7,7 @@ import numpy as np
 from hydronet.arrays import Floats
 from hydronet.errors import listing
 from hydronet.network.model import Network
-from hydronet.network.tank_levels import share_full, tank_nodes, usable_volume
+from hydronet.network.tank_levels import share_full, usable_volume
 from hydronet.network.units import Units
 from hydronet.output.clock import time_words
 from hydronet.output.recording import Recording
@@ -34,7 +34,7 @@ def tank_findings(network: Network, events: Iterable[Event]) -> list[Finding]:
 
 
 def tanks_at_an_instant(network: Network, pressure: Floats, demand: Floats, units: Units) -> Section:
-    nodes = tank_nodes(network)
+    nodes = network.tank_nodes
     columns = [
         Column("id", network.tank_ids),
         Column("level", pressure[nodes], units.length, 2),
@@ -49,7 +49,7 @@ def tanks_through_time(network: Network, kept: Recording, extremes: Extremes, un
     """`kept` has the reading `level`."""
     if not network.tanks:
         return Section("Tanks", [])
-    nodes, times, levels = tank_nodes(network), kept.times, kept["level"]
+    nodes, times, levels = network.tank_nodes, kept.times, kept["level"]
     moments = {"start": levels[0], "lowest": extremes.low[nodes], "highest": extremes.high[nodes], "end": levels[-1]}
     columns = [Column("id", network.tank_ids), _capacities(network, units)]
     columns += level_columns(network, moments, extremes.low_time[nodes], units)
