@@ -1,4 +1,4 @@
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
 
@@ -31,7 +31,7 @@ if TYPE_CHECKING:
 @options.tolerance
 @options.workers
 @options.output("closures", "segments", "valves", "consumers", formats=("geojson", "html"))
-def command(**flags: Any) -> None:
+def command(**given: object) -> None:
     """Close each pipe, pump and valve in turn, and rank them by the demand that is lost.
 
     Demand is pressure-driven: as in the file, or else by Wagner's law from 0 to 20 psi (14.06 m).
@@ -47,9 +47,10 @@ def command(**flags: Any) -> None:
     from hydronet.output.classed_map import criticality_map
     from hydronet.output.criticality import criticality_geojson, criticality_page, outage_words
 
-    if flags["table"] in ("segments", "valves") and flags["valves"] is None:
-        raise click.UsageError(f"The table {flags['table']} needs --valves.")
-    request = Request(flags, {".geojson": "geojson"} | options.HTML_SUFFIXES)
+    if given["table"] in ("segments", "valves") and given["valves"] is None:
+        raise click.UsageError(f"The table {given['table']} needs --valves.")
+    request = Request(given, {".geojson": "geojson"} | options.HTML_SUFFIXES)
+    flags = request.flags
     with request.reporting_failure():
         result = _criticality(request)
     if request.format == "geojson":

@@ -1,5 +1,3 @@
-from typing import Any
-
 import click
 
 from hydronet.cli import changing, judging, options, timing
@@ -25,7 +23,7 @@ from hydronet.cli.help import Command
 @timing.quality
 @options.demand
 @options.iteration
-def command(**flags: Any) -> None:
+def command(**given: object) -> None:
     """Write one page that works offline: what needs attention, a map to explore, tanks, pumps and events.
 
     The limits are those of check, except that with none given slow pipes are not flagged.
@@ -40,7 +38,8 @@ def command(**flags: Any) -> None:
     from hydronet.output.report.page import make_report
     from hydronet.runs.solve import solve
 
-    request = Request(flags, only="html")
+    request = Request(given, only="html")
+    flags = request.flags
     curves = read_curves(flags["curves"], encoding=flags["encoding"]) if flags["curves"] else None
     limits = judging.limit_set(request)
     if timing.is_timed(flags):

@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import matplotlib
 from matplotlib.figure import Figure
@@ -14,9 +14,12 @@ from hydronet.errors import shorten
 from hydronet.output.files import atomic_file
 from hydronet.text import printable
 
+if TYPE_CHECKING:
+    from matplotlib.typing import RcKeyType
+
 BLUE, RED, GREY = "#2166ac", "#c0392b", "#777777"
 HALO = [withStroke(linewidth=2.5, foreground="white")]
-_STYLE: Any = {
+_STYLE: "dict[RcKeyType, object]" = {
     "text.parse_math": False,  # a dollar sign in an ID is not TeX
     "svg.hashsalt": "hydronet",
     "font.size": 9,

@@ -1,8 +1,7 @@
 """Membership functions, and ranges against the limits."""
 
-from typing import Any
-
 import numpy as np
+from matplotlib.axes import Axes
 
 from hydronet.analysis.fuzzy.result import Cuts, Fuzzy
 from hydronet.analysis.limit_set import Limit
@@ -35,7 +34,7 @@ def plot_fuzzy(path: str, result: Fuzzy, limits: tuple[Limit, ...], units: Units
             right.set_ylabel(f"{name.title()} ({unit.label})")
 
 
-def _memberships(axes: Any, result: Fuzzy, cuts: Cuts, places: Ints, ids: tuple[str, ...], unit: Unit) -> None:
+def _memberships(axes: Axes, result: Fuzzy, cuts: Cuts, places: Ints, ids: tuple[str, ...], unit: Unit) -> None:
     widest = places[np.argsort((cuts.low - cuts.high)[0, places], kind="stable")[:_MOST_FUNCTIONS]]
     alpha = np.concatenate([result.alpha, result.alpha[::-1]])
     lines = [
@@ -51,7 +50,7 @@ def _memberships(axes: Any, result: Fuzzy, cuts: Cuts, places: Ints, ids: tuple[
     )
 
 
-def _ranges(axes: Any, cuts: Cuts, places: Ints, ids: tuple[str, ...], unit: Unit, limits: list[float]) -> None:
+def _ranges(axes: Axes, cuts: Cuts, places: Ints, ids: tuple[str, ...], unit: Unit, limits: list[float]) -> None:
     places = places[np.argsort(cuts.crisp[places], kind="stable")]
     x, is_few = np.arange(len(places)), len(places) <= _MOST_LABELS
     low, high = cuts.low[0, places] / unit.size, cuts.high[0, places] / unit.size

@@ -1,9 +1,9 @@
 """A schedule: who is on when, supply against need, and the optimiser's progress."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.ticker import MaxNLocator
 
@@ -28,7 +28,7 @@ def plot_schedules(path: str, runs: Sequence[Schedule], units: Units) -> None:
             _progress(progress, run)
 
 
-def _chart(axes: Any, run: Schedule) -> None:
+def _chart(axes: Axes, run: Schedule) -> None:
     hours = np.arange(len(run.on) + 1) * run.period / HOUR
     lines = 0.5 if max(run.on.shape) <= 48 else 0
     axes.pcolormesh(
@@ -45,13 +45,13 @@ def _chart(axes: Any, run: Schedule) -> None:
     _name_zones(axes, run)
 
 
-def _name_zones(axes: Any, run: Schedule) -> None:
+def _name_zones(axes: Axes, run: Schedule) -> None:
     axes.set_ylim(len(run.zones) - 0.5, -0.5)
     named = range(0, len(run.zones), -(-len(run.zones) // _MOST_LABELS))
     axes.set_yticks(named, [label(run.zones[zone], 16) for zone in named], fontsize=8)
 
 
-def _by_zone(axes: Any, run: Schedule, units: Units) -> None:
+def _by_zone(axes: Axes, run: Schedule, units: Units) -> None:
     places, colours = np.arange(len(run.zones)), [RED if zone == run.worst_zone else BLUE for zone in run.zones]
     axes.barh(places, run.required.sum(axis=0) / units.volume.size, 0.8, color=_PALE)
     axes.barh(places, run.supplied.sum(axis=0) / units.volume.size, 0.45, color=colours)
@@ -59,7 +59,7 @@ def _by_zone(axes: Any, run: Schedule, units: Units) -> None:
     _name_zones(axes, run)
 
 
-def _by_time(axes: Any, run: Schedule, units: Units) -> None:
+def _by_time(axes: Axes, run: Schedule, units: Units) -> None:
     hours = np.arange(len(run.on) + 1) * run.period / HOUR
     axes.stairs(run.total_required / units.volume.size, hours, fill=True, color=_PALE)
     axes.stairs(run.total_supplied / units.volume.size, hours, color=BLUE, linewidth=2, baseline=None)
@@ -71,7 +71,7 @@ def _by_time(axes: Any, run: Schedule, units: Units) -> None:
     )
 
 
-def _progress(axes: Any, run: Schedule) -> None:
+def _progress(axes: Axes, run: Schedule) -> None:
     axes.plot(
         run.history or (run.objective,), color=BLUE, marker="o" if len(run.history) < 2 else None, label="best so far"
     )
