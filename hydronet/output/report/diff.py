@@ -19,8 +19,8 @@ from hydronet.output.report.content import Element, Finding, Layer, Listing, Mar
 from hydronet.output.report.layers import head_decimals, map_stride
 from hydronet.output.report.scales import typical_decimals
 from hydronet.output.report.studies import blocks_of
+from hydronet.output.rounding import readable
 from hydronet.output.table import Page, Table, amount
-from hydronet.output.terminal import readable
 from hydronet.runs.solution import Solution
 
 

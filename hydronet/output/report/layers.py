@@ -12,7 +12,7 @@ from hydronet.network.tank_levels import share_full
 from hydronet.network.units import Unit, Units, setting_unit
 from hydronet.output.recording import Reading, Recording, reading, stride_for
 from hydronet.output.report.content import Family, Layer
-from hydronet.output.report.scales import decimals_for
+from hydronet.output.rounding import decimals_for
 from hydronet.output.table import PERCENT
 
 _MOST_VALUES = 7_000_000  # they pack to about 1.5 bytes each

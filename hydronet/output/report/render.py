@@ -14,7 +14,7 @@ from hydronet.output.clock import with_clock
 from hydronet.output.report.content import Chart, Charts, Element, Listing, Part, Report, Timeline
 from hydronet.output.report.layers import model_layers
 from hydronet.output.report.payload import Document, Payload
-from hydronet.output.report.wording import cells, with_decimals
+from hydronet.output.rounding import readable, with_decimals
 from hydronet.output.table import Summary
 from hydronet.output.terminal import header_of
 from hydronet.text import printable
@@ -101,7 +101,7 @@ def _table(listing: Listing, report: Report, payload: Payload) -> Document:
         for element, time in zip(elements, by_key.get("time", [np.nan] * count), strict=False)
     ]
     columns = with_clock(with_decimals(table).take(np.arange(count)), report.network).columns
-    rows = zip(*map(cells, columns), strict=True)
+    rows = zip(*map(readable, columns), strict=True)
     return {
         "title": table.title,
         "count": len(table),

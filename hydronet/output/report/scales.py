@@ -9,13 +9,14 @@ import numpy as np
 from hydronet.arrays import Floats
 from hydronet.output.drawing import PRESSURE_COLOURS, VELOCITY_COLOURS
 from hydronet.output.report.content import Layer
+from hydronet.output.rounding import decimals_for
 
 _AMOUNT_COLOURS = ("#e3cf3f", "#9bcb4e", "#41b27c", "#218f8d", "#35608d", "#46246f")
 _CHANGE_COLOURS = ("#a50f15", "#ef6548", "#fdbb84", "#d4d7dc", "#9ecae1", "#4292c6", "#08458f")
 _CHANGE_ORDER = [3, 4, 2, 5, 1, 6, 0]
 _ROUND_NUMBERS = np.array([1, 2, 5, 10])
-_MOST_SAMPLES, _MOST_DECIMALS = 200_000, 6
-_ROUND_OFF = 1e-7
+_MOST_SAMPLES = 200_000
+_TRACE = 1e-7  # what seeps through closed links would otherwise set the decimals
 
 
 class Scale(NamedTuple):
@@ -28,14 +29,10 @@ class Scale(NamedTuple):
     is_absolute: bool = False
 
 
-def decimals_for(size: float, digits: int) -> int:
-    return min(max(digits - 1 - math.floor(math.log10(size)), 0), _MOST_DECIMALS) if size > _ROUND_OFF else 2
-
-
 def typical_decimals(values: Floats) -> int:
     """Three digits of a middling value, but no more than five of a large one."""
     sizes = np.abs(_sample(values))
-    sizes = sizes[sizes > _ROUND_OFF]
+    sizes = sizes[sizes > _TRACE]
     if not len(sizes):
         return 2
     middling, large = np.percentile(sizes, [60, 98])

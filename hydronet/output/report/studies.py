@@ -6,9 +6,9 @@ from hydronet.arrays import Floats, Ints
 from hydronet.output.classed_map import UNCLASSED, ClassedMap
 from hydronet.output.report.content import Family, Layer
 from hydronet.output.report.layers import word_layer
-from hydronet.output.report.wording import with_decimals
+from hydronet.output.rounding import readable, with_decimals
 from hydronet.output.table import SECONDS, Page, Summary, Table
-from hydronet.output.terminal import header_of, readable
+from hydronet.output.terminal import header_of
 
 
 def blocks_of(page: Page) -> tuple[Summary, list[Table]]:
