@@ -37,8 +37,9 @@ def command(**flags: Any) -> None:
     from hydronet.analysis.study.run import InstantStudy
     from hydronet.analysis.study.sources import Samples, Source
     from hydronet.analysis.study.through_time import RunStudy
+    from hydronet.cli.messages import stop_if_failed
     from hydronet.cli.progress import progress_bar
-    from hydronet.cli.request import Request, stop_if_failed
+    from hydronet.cli.request import Request
     from hydronet.errors import Notice
     from hydronet.output.solution import View
     from hydronet.output.study import study_page

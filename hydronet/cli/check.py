@@ -33,7 +33,8 @@ def command(**flags: Any) -> None:
       hydronet check town.inp --pressure 20: --format junit --output check.xml
       hydronet check town.inp --duration 240 --age 96
     """
-    from hydronet.cli.request import Request, stop_if_failed, stop_if_missed
+    from hydronet.cli.messages import stop_if_failed, stop_if_missed
+    from hydronet.cli.request import Request
     from hydronet.errors import counted
     from hydronet.output.junit import check_suite
     from hydronet.output.violations import check_page

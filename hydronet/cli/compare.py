@@ -54,7 +54,8 @@ def command(**flags: Any) -> None:
     """
     from hydronet.analysis.compare import compare, missed_thresholds
     from hydronet.analysis.loggers.sensors import TimedReadings
-    from hydronet.cli.request import Request, stop_if_failed, stop_if_missed
+    from hydronet.cli.messages import stop_if_failed, stop_if_missed
+    from hydronet.cli.request import Request
     from hydronet.output.comparison import comparison_page, logger_page
     from hydronet.output.fit import reading_units
 

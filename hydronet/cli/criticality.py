@@ -92,7 +92,7 @@ def _criticality(request: "Request") -> "Criticality":
 
 def _judge(result: "Criticality", most: float | None) -> None:
     """A shutdown without an answer cannot pass a limit."""
-    from hydronet.cli.request import stop_if_failed, stop_if_missed
+    from hydronet.cli.messages import stop_if_failed, stop_if_missed
     from hydronet.errors import Notice, counted, listing
 
     judged, noun = (result.segments, "segment") if result.segments else (result.closures, "closure")

@@ -40,7 +40,8 @@ def command(**flags: object) -> None:
       hydronet diff two-loop.inp two-loop-emitters.inp
       hydronet diff town.inp --set "P6 diameter 100" --eps --plot change.png
     """
-    from hydronet.cli.request import Request, stop_if_failed, stop_if_missed
+    from hydronet.cli.messages import stop_if_failed, stop_if_missed
+    from hydronet.cli.request import Request
     from hydronet.errors import listing
     from hydronet.inp.differences import differences
     from hydronet.inp.reader import read

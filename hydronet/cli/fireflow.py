@@ -37,7 +37,8 @@ def command(**flags: Any) -> None:
       hydronet fireflow town.inp --nodes Market --flow 30 --max-velocity 3 --plot market.png
       hydronet fireflow town.inp --hydrants town-hydrants.csv --output fire.xml
     """
-    from hydronet.cli.request import Request, stop_if_failed, stop_if_missed
+    from hydronet.cli.messages import stop_if_failed, stop_if_missed
+    from hydronet.cli.request import Request
     from hydronet.errors import listing
 
     if flags["nodes"] is not None and flags["hydrants"]:

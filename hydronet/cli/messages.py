@@ -60,3 +60,16 @@ def report_warnings(notices: Iterable[Notice]) -> None:
     for notice in notices:
         if notice not in logged_notices():
             tell("warning", notice.message, "yellow")
+
+
+def stop_if_missed(misses: Sequence[str]) -> None:
+    for miss in misses:
+        tell("missed", miss, "red")
+    if misses:
+        raise click.exceptions.Exit(LIMIT_MISSED)
+
+
+def stop_if_failed(failure: Notice | None) -> None:
+    if failure:
+        report_error(failure.message)
+        raise click.exceptions.Exit(NO_SOLUTION)

@@ -42,7 +42,8 @@ def command(**flags: Any) -> None:
     """
     from hydronet.analysis.penalties import read_curves
     from hydronet.analysis.performance import performance
-    from hydronet.cli.request import Request, stop_if_missed
+    from hydronet.cli.messages import stop_if_missed
+    from hydronet.cli.request import Request
     from hydronet.errors import NoSolutionError, Notice
     from hydronet.network.clock import format_time
     from hydronet.output.fuzzy import search_words

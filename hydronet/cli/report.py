@@ -34,7 +34,8 @@ def command(**given: object) -> None:
       hydronet report town.inp --eps --limits limits-si.toml --output report.html
     """
     from hydronet.analysis.penalties import read_curves
-    from hydronet.cli.request import Request, stop_if_failed
+    from hydronet.cli.messages import stop_if_failed
+    from hydronet.cli.request import Request
     from hydronet.output.report.page import make_report
     from hydronet.runs.solve import solve
 

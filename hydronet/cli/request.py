@@ -14,7 +14,7 @@ import click
 import numpy as np
 
 from hydronet.arrays import Ints
-from hydronet.cli.messages import LIMIT_MISSED, NO_SOLUTION, logged_notices, report_error, report_warnings, tell
+from hydronet.cli.messages import logged_notices, report_warnings, tell
 from hydronet.cli.options import Number
 from hydronet.cli.progress import progress_bar
 from hydronet.errors import InputError, NoSolutionError, Notice, Problem, announce, listing, nearest
@@ -344,16 +344,3 @@ class Request:
             elif flag == "output" and not self.flags.get("format"):
                 has_choice = "format" in self.flags
                 check_suffix(path, self.format, "End it in .csv, .json, .xlsx or .txt, or give --format." * has_choice)
-
-
-def stop_if_missed(misses: Sequence[str]) -> None:
-    for miss in misses:
-        tell("missed", miss, "red")
-    if misses:
-        raise click.exceptions.Exit(LIMIT_MISSED)
-
-
-def stop_if_failed(failure: Notice | None) -> None:
-    if failure:
-        report_error(failure.message)
-        raise click.exceptions.Exit(NO_SOLUTION)

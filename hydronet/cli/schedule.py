@@ -96,7 +96,8 @@ def command(**flags: Any) -> None:
       hydronet schedule town.inp --available 70% --zones tags --iterations 5 --export-inp rationed.inp
       hydronet schedule town.inp --available 75% --zones auto:3 --min-on 4:00 --max-switches 4 --max-outage 8:00
     """
-    from hydronet.cli.request import Request, stop_if_missed
+    from hydronet.cli.messages import stop_if_missed
+    from hydronet.cli.request import Request
     from hydronet.output.schedule import schedule_page
 
     shares = [options.Number(1e-6, 2, percent=True).convert(text, None, None) for text in _listed(flags["available"])]

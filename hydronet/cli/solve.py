@@ -41,7 +41,8 @@ def command(**flags: Any) -> None:
       hydronet solve town.inp --eps --nodes Tower --output tower.csv
       hydronet solve town.inp --duration 240 --quality age
     """
-    from hydronet.cli.request import Request, stop_if_failed
+    from hydronet.cli.messages import stop_if_failed
+    from hydronet.cli.request import Request
     from hydronet.output.solution import View
 
     request = Request(flags, {".geojson": "geojson"})
