@@ -1,0 +1,83 @@
+"""Where a command's results go, and in which format."""
+
+import io
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, TextIO, cast
+
+import click
+
+from hydronet.errors import InputError, Problem
+from hydronet.output.destinations import check_suffix, check_writable, is_stream
+from hydronet.output.files import atomic_file
+
+_FORMAT_OF_SUFFIX = {".csv": "csv", ".json": "json", ".xlsx": "xlsx"}
+_INPUT_FLAGS = (
+    "path",
+    "observed",
+    "groups",
+    "scenarios",
+    "bounds",
+    "curves",
+    "zones",
+    "evaluate",
+    "baseline",
+    "limits",
+    "hydrants",
+    "valves",
+)
+_OUTPUT_FLAGS = ("output", "plot", "export_inp", "write_inp", "write_bounds", "write_zones")
+_CONTENT_OF_FLAG = {"export_inp": "inp", "write_inp": "inp", "write_bounds": "csv", "write_zones": "csv"}
+
+
+class Destination:
+    def __init__(self, flags: dict[str, Any], format_of_suffix: dict[str, str] | None, only: str | None) -> None:
+        """`only` is the format of a command that has no --format."""
+        self.flags = flags
+        self.output = None if flags.get("output") == "-" else flags.get("output")
+        suffix = Path(self.output or "").suffix.lower()
+        self.format = only or flags.get("format") or (_FORMAT_OF_SUFFIX | (format_of_suffix or {})).get(suffix, "table")
+        if self.format == "xlsx" and not self.output:
+            raise click.UsageError("A workbook needs a file: add --output FILE.xlsx.")
+        self._check_destinations()
+
+    @property
+    def streams_to_terminal(self) -> bool:
+        return not self.output and sys.stdout.isatty() and (self.format != "table" or bool(self.flags.get("table")))
+
+    @contextmanager
+    def stream(self) -> Iterator[TextIO]:
+        try:
+            if self.output:
+                with atomic_file(self.output) as file:
+                    yield cast(TextIO, file)
+                return
+            if isinstance(sys.stdout, io.TextIOWrapper) and self.format != "table":
+                sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+            yield sys.stdout
+            sys.stdout.flush()
+        except OSError as error:
+            with suppress(OSError):  # or Python would complain once more as it exits
+                os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            if not isinstance(error, BrokenPipeError):
+                raise InputError(f"The results cannot be written: {error.strerror}.") from error
+
+    def _check_destinations(self) -> None:
+        """Before any long work, and before an input could be overwritten."""
+        taken = {os.path.realpath(self.flags[flag]) for flag in _INPUT_FLAGS if self.flags.get(flag) not in (None, "-")}
+        for flag in _OUTPUT_FLAGS:
+            path = self.output if flag == "output" else self.flags.get(flag)
+            if path is None or is_stream(path):
+                continue
+            if os.path.realpath(path) in taken:
+                raise InputError(Problem("This run also reads or writes that file.", "Choose another name.", path))
+            taken.add(os.path.realpath(path))
+            check_writable(path, is_export=flag == "export_inp", force=self.flags.get("force"))
+            if flag in _CONTENT_OF_FLAG:
+                check_suffix(path, _CONTENT_OF_FLAG[flag])
+            elif flag == "output" and not self.flags.get("format"):
+                has_choice = "format" in self.flags
+                check_suffix(path, self.format, "End it in .csv, .json, .xlsx or .txt, or give --format." * has_choice)

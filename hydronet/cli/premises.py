@@ -1,0 +1,97 @@
+"""How the network that is solved differs from the file's: its changes, and the time of --at."""
+
+from functools import cached_property
+from typing import Any
+
+import click
+import numpy as np
+
+from hydronet.arrays import Ints
+from hydronet.cli.inputs import Inputs
+from hydronet.cli.messages import tell
+from hydronet.errors import InputError, Notice, Problem, announce, listing, nearest
+from hydronet.network.changes import changed
+from hydronet.network.clock import format_time
+from hydronet.network.model import Network
+from hydronet.network.units import DAY
+from hydronet.network.vocabulary import Change
+from hydronet.output.changes import ChangeLog
+from hydronet.sheets.change_words import parse_changes
+from hydronet.sheets.scenario_table import ScenarioTable, read_scenario_table
+
+
+class Premises(Inputs):
+    def __init__(self, flags: dict[str, Any], lists_scenarios: bool) -> None:
+        """A command that `lists_scenarios` reads them itself."""
+        super().__init__(flags)
+        self._lists_scenarios = lists_scenarios
+
+    @cached_property
+    def changes(self) -> list[Change]:
+        """Those of --scenario, then those of --set."""
+        table, name = self.flags.get("scenarios"), self.flags.get("scenario")
+        if name is not None and not table:
+            raise click.UsageError("--scenario needs the table that has it: add --scenarios FILE.csv.")
+        is_applied = table and not self._lists_scenarios
+        listed = self.scenario_table().named(name) if is_applied else []
+        return listed + parse_changes(self.flags.get("set", ()), self.model, self.flags["units"] == "si")
+
+    def scenario_table(self) -> ScenarioTable:
+        return read_scenario_table(self.flags["scenarios"], self.model, **self.sheet_format())
+
+    @cached_property
+    def network(self) -> Network:
+        """The model with the changes made."""
+        return changed(self.model, self.changes)
+
+    @cached_property
+    def moment(self) -> int | None:
+        """The seconds of --at."""
+        if self.flags.get("at") != "peak":
+            return self.time("at") if "at" in self.flags else None
+        from hydronet.analysis.snapshot import peak_time
+
+        if not self.network.times.duration:
+            message = "The file has no duration, so its peak is time 0. For another instant, give --at a time."
+            announce(Notice("peak-assumed", message))
+        return peak_time(self.network)
+
+    @cached_property
+    def change_log(self) -> ChangeLog:
+        return ChangeLog(self.model, self.changes, self.flags["units"] == "si")
+
+    def premises(self) -> list[tuple[str, str]]:
+        """Lines for a summary that say how the network solved differs from the file's."""
+        scenario = self.flags.get("scenario")
+        lines = ([("Scenario", scenario)] if scenario else []) + self.change_log.lines()
+        if self.moment is not None:
+            clock = format_time((self.model.times.start_clock + self.moment) % DAY)
+            words = [format_time(self.moment)] + [f"{clock} on the clock"] * (clock != format_time(self.moment))
+            lines.append(("Time", ", ".join(words + ["the peak of demand"] * (self.flags["at"] == "peak"))))
+        return lines
+
+    def mention_premises(self) -> None:
+        """For formats that have no place for them."""
+        for label, text in self.premises():
+            tell(label.lower(), text, "cyan")
+
+    def warn_of_changes_after(self, end: int) -> None:
+        """`end` is the last time that is solved."""
+        if late := [change for change in self.changes if change.start > end]:
+            words = listing([self.change_log.words(change) for change in late], 3)
+            remedy = "Give a later --at, or a longer run." if end else "Give --at, or run through time."
+            message = f"Nothing after {format_time(end)} is solved, so this has no effect: {words}. {remedy}"
+            announce(Notice("change-not-reached", message, tuple(change.id for change in late)))
+
+    def chosen(self, flag: str) -> Ints | None:
+        """The positions of the IDs in --nodes or --links."""
+        names = self.flags.get(flag)
+        if names is None:
+            return None
+        known = self.network.node_numbers if flag == "nodes" else self.network.link_numbers
+        names = [",".join(names)] if ",".join(names) in known else names  # an ID may hold a comma
+        if unknown := [name for name in names if name not in known]:
+            raise InputError(
+                Problem(f"--{flag}: the network has no {flag[:-1]} {name!r}.", nearest(name, known)) for name in unknown
+            )
+        return np.unique(np.array([known[name] for name in names], int))
