@@ -4,12 +4,12 @@ import logging
 import os
 import shutil
 import sys
-import textwrap
 from collections.abc import Iterable, Sequence
 
 import click
 
 from hydronet.errors import Notice, Problem
+from hydronet.output.wrapping import wrapped
 from hydronet.text import printable
 
 LIMIT_MISSED, BAD_INPUT, NO_SOLUTION, INTERRUPTED = 1, 2, 3, 130
@@ -19,14 +19,13 @@ def tell(label: str, text: str, colour: str | None = None) -> None:
     styled = label if os.environ.get("NO_COLOR") else click.style(label, fg=colour, bold=True)
     lines = [printable(line.replace("\t", " ")) for line in f"{label}: {text}".split("\n")]
     if sys.stderr.isatty():  # a log keeps each message on its line, to be searched
-        lines = [part for line in lines for part in wrapped(line, shutil.get_terminal_size().columns)]
+        width = shutil.get_terminal_size().columns
+        lines = [part for line in lines for part in wrapped(line, width, _indent_after(line))]
     click.echo(styled + "\n".join(lines).removeprefix(label), err=True)
 
 
-def wrapped(line: str, width: int) -> list[str]:
-    """At spaces only, so that no flag, ID or path is split."""
-    indent = " " * (len(line) - len(line.lstrip()) or 2)
-    return textwrap.wrap(line, width, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False) or [""]
+def _indent_after(line: str) -> str:
+    return " " * (len(line) - len(line.lstrip()) or 2)
 
 
 def logged_notices() -> list[Notice]:
