@@ -85,7 +85,7 @@ def test_the_terminal_gives_tanks_a_level_and_no_pressure(draining):
     series = words("solve", draining, "--eps", "--nodes", "T")
     assert "\nT 115.00 15.00 59 -1.00\n" in instant
     assert "\nT 15.00 59 12.00 35 3:00 day 2, 1:30 AM 15.00 59 12.00 35\n" in whole
-    assert "1:00 11:30 PM T 114.00 14.00 51 -1.000\n" in series
+    assert "1:00 11:30 PM T 114.00 14.00 51 -1.00\n" in series
     assert "T tank" not in instant + whole
     assert "(psi)" not in series
     assert "from 0:00 (10:30 PM) to 3:00 (day 2, 1:30 AM)" in whole
