@@ -96,7 +96,7 @@ def test_rules_and_controls(extra, write):
 
 def test_a_volume_curve_and_a_model_from_wntr(write):
     rule = "[RULES]\nRULE A\nIF TANK Tower LEVEL > 4\nAND SYSTEM TIME >= 3\n"
-    "THEN PIPE P7 STATUS IS CLOSED\nELSE PIPE P7 STATUS IS OPEN\n"
+    rule += "THEN PIPE P7 STATUS IS CLOSED\nELSE PIPE P7 STATUS IS OPEN\n"
     text = (
         TOWN.read_text()
         .replace("16        0", "16 0 CONE")
