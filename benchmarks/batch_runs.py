@@ -1,6 +1,5 @@
 """Runs of 24 hours a second beside EPANET 2.3.5's solver calls: demands +-15%, roughness +-10%."""
 
-import time
 from functools import partial
 from pathlib import Path
 from statistics import geometric_mean
@@ -10,7 +9,7 @@ from epanet import toolkit as en
 
 import hydronet
 from benchmarks.networks import public_networks
-from benchmarks.peers import epanet_project, medians, process, seconds, verdict
+from benchmarks.peers import epanet_project, epanet_run, medians, process, seconds, verdict
 
 TOLERANCE, DAY = 1e-4, 86400
 
@@ -32,12 +31,7 @@ def epanet_days(path: Path, demand: np.ndarray, roughness: np.ndarray, last_head
                 en.setbasedemand(p, node, category, base * by_junction[at])
             for pipe, value in zip(pipes, by_pipe, strict=True):
                 en.setlinkvalue(p, pipe, en.ROUGHNESS, value)
-            start = time.perf_counter()
-            en.initH(p, 0)
-            en.runH(p)
-            while en.nextH(p) > 0:
-                en.runH(p)
-            solving += time.perf_counter() - start
+            solving += seconds(partial(epanet_run, p))
             metres = 0.3048 if en.getflowunits(p) < en.LPS else 1.0
             last_heads.append([metres * en.getnodevalue(p, node, en.HEAD) for node in junctions])
     return solving / len(demand)

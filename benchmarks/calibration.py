@@ -3,7 +3,6 @@
 import tempfile
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,7 +10,7 @@ from epanet import toolkit as en
 
 import hydronet
 from benchmarks.networks import public_networks
-from benchmarks.peers import epanet_project, medians, seconds, verdict
+from benchmarks.peers import epanet_project, epanet_steps, medians, seconds, verdict
 from hydronet.analysis.calibration.groups import Group, groups_for
 from hydronet.analysis.calibration.search import Search
 from hydronet.analysis.calibration.trials import IDLE_FLOW, Response, switches
@@ -47,7 +46,7 @@ def accuracy(path: Path) -> None:
     verdict("Greatest error of a factor in 20 cases, %", 100 * max(errors), "<= 3")
 
 
-def epanet_trials(project: Any, sampler: Sampler, groups: list[Group], factors: np.ndarray) -> Response:
+def epanet_trials(project: object, sampler: Sampler, groups: list[Group], factors: np.ndarray) -> Response:
     """For a metric file that steps as the sampler does."""
     network, heads, flows = sampler.network, [], []
     nodes = [en.getnodeindex(project, name) for name in network.name_nodes(sampler.nodes)]
@@ -56,13 +55,10 @@ def epanet_trials(project: Any, sampler: Sampler, groups: list[Group], factors: 
         for group, factor in zip(groups, trial, strict=True):
             for name, value in zip(network.name_links(group.elements), network.roughness[group.elements], strict=True):
                 en.setlinkvalue(project, en.getlinkindex(project, name), en.ROUGHNESS, value * factor)
-        en.initH(project, 0)
-        while True:
-            if en.runH(project) % sampler.step == 0:
+        for time in epanet_steps(project):
+            if time % sampler.step == 0:
                 heads.append([en.getnodevalue(project, node, en.HEAD) for node in nodes])
                 flows.append([en.getlinkvalue(project, link, en.FLOW) for link in links])
-            if en.nextH(project) <= 0:
-                break
     head, flow = (np.reshape(rows, (len(factors), len(sampler.grid), -1)) for rows in (heads, flows))
     return Response(sampler.modelled(head, flow[..., :0]), np.abs(flow) / 3600 > IDLE_FLOW)
 

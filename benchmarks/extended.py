@@ -1,5 +1,6 @@
 """One run through time beside EPANET 2.3.5. Reading is left out, and the kernel is compiled."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -9,38 +10,30 @@ from epanet import toolkit as en
 
 import hydronet
 from benchmarks.networks import public_networks, wntr_network
-from benchmarks.peers import epanet_project, medians, seconds, verdict
+from benchmarks.peers import epanet_project, epanet_run, epanet_steps, medians, seconds, verdict
 from hydronet.inp.wntr_model import quiet_wntr
 
 TOLERANCE = 1e-4  # below this, round-off stalls EPANET on some of the networks
 NETWORKS = "wntr-Net3", "hub-CTOWN", "rs-L-TOWN", "wntr-Net6", "hub-BWSN_Network_2", "rs-benchmark"
 
 
-def epanet_run(project: object, iterations: list[float] | None = None) -> None:
-    en.openH(project)
-    en.initH(project, 0)
-    while True:
-        en.runH(project)
-        if iterations is not None:
-            iterations.append(en.getstatistic(project, en.ITERATIONS))
-        if en.nextH(project) <= 0:
-            return
-
-
 def ratios(path: Path) -> tuple[float, float]:
     """With preparation counted, and on a prepared model."""
     network, counts = hydronet.read(path), []
 
-    def epanet(iterations: list[float] | None = None) -> float:
+    def count_iterations(project: object) -> None:
+        counts.extend(en.getstatistic(project, en.ITERATIONS) for _ in epanet_steps(project))
+
+    def epanet(run: Callable[[object], None] = epanet_run) -> float:
         with epanet_project(path, TOLERANCE) as project:
             en.setoption(project, en.UNBALANCED, 0)  # go on where round-off holds it above the tolerance
-            return seconds(partial(epanet_run, project, iterations))
+            return seconds(lambda: (en.openH(project), run(project)))
 
     def unprepared() -> float:
         return seconds(partial(hydronet.simulate, replace(network), tolerance=TOLERANCE))  # a copy is new to hydronet
 
     model = hydronet.prepare(network, tolerance=TOLERANCE)
-    ours, rounds = model.simulate(), min(max(int(1 / epanet(counts)), 3), 41)
+    ours, rounds = model.simulate(), min(max(int(1 / epanet(count_iterations)), 3), 41)
     assert ours.converged
     theirs, whole, prepared = medians(rounds, epanet, unprepared, lambda: seconds(model.simulate))
     print(

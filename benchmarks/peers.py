@@ -10,13 +10,12 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 from epanet import toolkit as en
 
 
 @contextmanager
-def epanet_project(path: Path, accuracy: float) -> Iterator[Any]:
+def epanet_project(path: Path, accuracy: float) -> Iterator[object]:
     project = en.createproject()
     try:
         with warnings.catch_warnings():
@@ -28,6 +27,22 @@ def epanet_project(path: Path, accuracy: float) -> Iterator[Any]:
             yield project
     finally:
         en.deleteproject(project)
+
+
+def epanet_steps(project: object) -> Iterator[int]:
+    """A run from its start, which pauses at each time that it has solved."""
+    en.initH(project, 0)
+    yield en.runH(project)
+    while en.nextH(project) > 0:
+        yield en.runH(project)
+
+
+def epanet_run(project: object) -> None:
+    """The same with nothing of ours in between, for timing."""
+    en.initH(project, 0)
+    en.runH(project)
+    while en.nextH(project) > 0:
+        en.runH(project)
 
 
 def seconds(work: Callable[[], object]) -> float:
@@ -42,10 +57,12 @@ def medians(rounds: int, *timers: Callable[[], float]) -> list[float]:
     return [statistics.median(column) for column in zip(*times, strict=True)]
 
 
-def process(*arguments: str | Path, **options: Any) -> tuple[float, float]:
+def process(
+    *arguments: str | Path, cwd: str | Path | None = None, env: dict[str, str] | None = None
+) -> tuple[float, float]:
     """Seconds and peak megabytes of one Python process."""
     start = time.perf_counter()
-    child = subprocess.Popen([sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL, **options)
+    child = subprocess.Popen([sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL, cwd=cwd, env=env)
     _, status, usage = os.wait4(child.pid, 0)
     child.returncode = os.waitstatus_to_exitcode(status)
     assert child.returncode == 0, arguments

@@ -11,7 +11,7 @@ from epanet import toolkit as en
 
 import hydronet
 from benchmarks.networks import public_networks
-from benchmarks.peers import epanet_project, medians, seconds, verdict
+from benchmarks.peers import epanet_project, epanet_run, medians, seconds, verdict
 
 SWARM_SOLVES, SAMPLE, DAY = 30 * 1000 * 24, 24_000, 86400
 PEER_RUNS, SAMPLE_RUNS = 4000, 400
@@ -44,10 +44,7 @@ def epanet_runs_seconds(path: Path) -> float:
         en.openH(p)
         start = time.perf_counter()
         for _ in range(SAMPLE_RUNS):
-            en.initH(p, 0)
-            en.runH(p)
-            while en.nextH(p) > 0:
-                en.runH(p)
+            epanet_run(p)
         return (time.perf_counter() - start) * PEER_RUNS / SAMPLE_RUNS
 
 

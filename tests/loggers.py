@@ -1,38 +1,25 @@
 """Invented logger readings, from EPANET 2.3.5's toolkit and none of hydronet's code."""
 
-import os
-import warnings
-
 import numpy as np
 import pandas as pd
 from epanet import toolkit as en
 
+from benchmarks.peers import epanet_project, epanet_steps
 from tests.reference import FLOW_SIZES
 
 
 def logged(path, sensors, hidden=(), step=3600, duration=86400):
     """A long frame in SI for (ID, quantity) pairs, with the `hidden` (parameter, IDs, factor) applied."""
-    project, rows = en.createproject(), []
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            en.open(project, str(path), os.devnull, "")
-            en.setoption(project, en.ACCURACY, 1e-7)
-            en.setoption(project, en.TRIALS, 200)
-            en.settimeparam(project, en.DURATION, duration)
-            en.settimeparam(project, en.REPORTSTEP, np.gcd(step, en.gettimeparam(project, en.REPORTSTEP)).item())
-            for parameter, names, factor in hidden:
-                for name in names:
-                    _scale(project, parameter, name, factor)
-            en.openH(project)
-            en.initH(project, 0)
-            while True:
-                if (time := en.runH(project)) % step == 0:
-                    rows += [(time, *sensor, _value(project, *sensor)) for sensor in sensors]
-                if en.nextH(project) <= 0:
-                    return pd.DataFrame(rows, columns=["time", "id", "quantity", "value"])
-    finally:
-        en.deleteproject(project)
+    with epanet_project(path, 1e-7) as project:
+        en.settimeparam(project, en.DURATION, duration)
+        en.settimeparam(project, en.REPORTSTEP, np.gcd(step, en.gettimeparam(project, en.REPORTSTEP)).item())
+        for parameter, names, factor in hidden:
+            for name in names:
+                _scale(project, parameter, name, factor)
+        en.openH(project)
+        times = (time for time in epanet_steps(project) if time % step == 0)
+        rows = [(time, *sensor, _value(project, *sensor)) for time in times for sensor in sensors]
+    return pd.DataFrame(rows, columns=["time", "id", "quantity", "value"])
 
 
 def noisy(frame, seed, metres=0.1, share=0.02):

@@ -1,12 +1,12 @@
 """EPANET 2.3.5's answers in SI, through its toolkit and none of hydronet's code."""
 
-import os
-import warnings
 from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
 from epanet import toolkit as en
+
+from benchmarks import peers
 
 # m3/s in CFS, GPM, MGD, IMGD, AFD, LPS, LPM, MLD, CMH, CMD and CMS.
 FLOW_SIZES = [0.3048**3, 6.30901964e-5, 0.0438126364, 0.0526167824, 0.0142764102, 1e-3, 1 / 60e3]
@@ -25,14 +25,13 @@ def epanet(path, extended=False, wagner=None, accuracy=1e-7, every_step=False):
     with epanet_project(path, accuracy) as project:
         if wagner:
             en.setdemandmodel(project, en.PDA, *wagner, 0.5)
-        en.initH(project, 0)
         periods = {}
-        while True:
-            time = en.runH(project)
+        for time in peers.epanet_steps(project):
             if every_step or time % en.gettimeparam(project, en.REPORTSTEP) == 0:
                 periods[time] = _period(project, accuracy)
-            if not extended or en.nextH(project) <= 0:
-                return periods
+            if not extended:
+                break
+        return periods
 
 
 def _period(project, accuracy):
@@ -62,18 +61,9 @@ def assert_agrees(network, head, flow, period, head_tolerance=0.005, flow_share=
 @contextmanager
 def epanet_project(path, accuracy=1e-7):
     """With its hydraulic solver open."""
-    project = en.createproject()
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            en.open(project, str(path), os.devnull, "")
-            en.setstatusreport(project, 0)
-            en.setoption(project, en.ACCURACY, accuracy)
-            en.setoption(project, en.TRIALS, 200)
-            en.openH(project)
-            yield project
-    finally:
-        en.deleteproject(project)
+    with peers.epanet_project(path, accuracy) as project:
+        en.openH(project)
+        yield project
 
 
 class Extras(NamedTuple):
@@ -85,29 +75,18 @@ class Extras(NamedTuple):
 
 
 def epanet_extras(path):
-    project = en.createproject()
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            en.open(project, str(path), os.devnull, "")
-            en.setoption(project, en.ACCURACY, 1e-7)
-            nodes, links = (range(1, en.getcount(project, kind) + 1) for kind in (en.NODECOUNT, en.LINKCOUNT))
-            pumps = {en.getlinkid(project, i): i for i in links if en.getlinktype(project, i) == en.PUMP}
-            found, seconds = Extras({}, {}, dict.fromkeys(pumps, 0.0)), 1
-            en.openH(project), en.initH(project, 0), en.openQ(project), en.initQ(project, 0)
-            while seconds > 0:
-                time, _ = en.runH(project), en.runQ(project)
-                if time % en.gettimeparam(project, en.REPORTSTEP) == 0:
-                    found.nodes[time] = {
-                        en.getnodeid(project, i): en.getnodevalue(project, i, en.QUALITY) for i in nodes
-                    }
-                    found.links[time] = {
-                        en.getlinkid(project, i): en.getlinkvalue(project, i, en.LINKQUAL) for i in links
-                    }
-                power = {name: en.getlinkvalue(project, i, en.ENERGY) for name, i in pumps.items()}
-                seconds, _ = en.nextH(project), en.nextQ(project)
-                for name, kw in power.items():
-                    found.kwh[name] += kw * seconds / 3600
-            return found
-    finally:
-        en.deleteproject(project)
+    with epanet_project(path) as project:
+        nodes, links = (range(1, en.getcount(project, kind) + 1) for kind in (en.NODECOUNT, en.LINKCOUNT))
+        pumps = {en.getlinkid(project, i): i for i in links if en.getlinktype(project, i) == en.PUMP}
+        found, seconds = Extras({}, {}, dict.fromkeys(pumps, 0.0)), 1
+        en.initH(project, 0), en.openQ(project), en.initQ(project, 0)
+        while seconds > 0:
+            time, _ = en.runH(project), en.runQ(project)
+            if time % en.gettimeparam(project, en.REPORTSTEP) == 0:
+                found.nodes[time] = {en.getnodeid(project, i): en.getnodevalue(project, i, en.QUALITY) for i in nodes}
+                found.links[time] = {en.getlinkid(project, i): en.getlinkvalue(project, i, en.LINKQUAL) for i in links}
+            power = {name: en.getlinkvalue(project, i, en.ENERGY) for name, i in pumps.items()}
+            seconds, _ = en.nextH(project), en.nextQ(project)
+            for name, kw in power.items():
+                found.kwh[name] += kw * seconds / 3600
+        return found
