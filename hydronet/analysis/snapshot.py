@@ -7,7 +7,6 @@ from itertools import groupby
 
 import numpy as np
 
-from hydronet.analysis.what_if import whole_seconds
 from hydronet.errors import NoSolutionError
 from hydronet.inp.reader import NetworkLike, as_network
 from hydronet.network.clock import report_times
@@ -16,6 +15,7 @@ from hydronet.network.model import Network
 from hydronet.network.records import Tank
 from hydronet.network.shifting import starting_at
 from hydronet.runs.simulate import Run
+from hydronet.runs.times import whole_seconds
 from hydronet.timeline.patterns import Timetable
 
 PEAK = "peak"

@@ -5,12 +5,12 @@ from numbers import Integral, Real
 
 import numpy as np
 
-from hydronet.errors import InputError, wrong_kind
+from hydronet.errors import wrong_kind
 from hydronet.inp.reader import NetworkLike, as_network
 from hydronet.network.changes import changed
-from hydronet.network.checks import LARGEST_NUMBER
 from hydronet.network.model import Network
 from hydronet.network.vocabulary import Change, checked, status_code, target
+from hydronet.runs.times import whole_seconds
 
 
 def change(
@@ -41,11 +41,3 @@ def change(
     start = 0 if at is None else whole_seconds("at", at)
     end = math.inf if until is None or until == math.inf else whole_seconds("until", until)
     return changed(network, [checked(network, Change(str(id), parameter, elements, number, start, end))])
-
-
-def whole_seconds(name: str, time: object) -> int:
-    if not isinstance(time, Real):
-        raise wrong_kind(name, time, "a number of seconds")
-    if not 0 <= float(time) < LARGEST_NUMBER:
-        raise InputError(f"`{name}` is {time} s; give zero or more.")
-    return round(float(time))

@@ -18,7 +18,7 @@ from hydronet.physics.rows import BLOCK
 from hydronet.runs.preparation import Setup
 from hydronet.runs.runner import Runner, Settings
 from hydronet.runs.scenarios import Scenarios
-from hydronet.runs.simulate import at_time, run_times
+from hydronet.runs.times import at_time, run_times
 from hydronet.runs.variations import EMPTY, lower_scenarios
 from hydronet.timeline import reports
 from hydronet.timeline.balance import TERMS

@@ -3,16 +3,14 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from numbers import Real
 from typing import Self
 
 import numpy as np
 
 from hydronet.arrays import Floats, Ints, pd
-from hydronet.errors import InputError, Notice, Problem, wrong_kind
+from hydronet.errors import InputError, Notice, Problem
 from hydronet.hydraulics.convergence import Stopping
 from hydronet.inp.reader import NetworkLike, as_network
-from hydronet.network.checks import step_count_fault
 from hydronet.network.clock import format_time
 from hydronet.network.model import Network
 from hydronet.physics.outlets import demand_law
@@ -24,6 +22,7 @@ from hydronet.runs.preparation import setup_for
 from hydronet.runs.quality import MassBalance, Transport
 from hydronet.runs.runner import Runner, Settings
 from hydronet.runs.solution import TANK_QUANTITIES, Solution
+from hydronet.runs.times import at_time, run_times
 from hydronet.runs.variations import unvaried
 from hydronet.runs.warnings import law_warnings, run_warnings
 from hydronet.timeline import events
@@ -161,34 +160,10 @@ class Run:
                 self.progress(int(time))
 
 
-def at_time(failure: Notice, time: int, ends_early: bool) -> Notice:
-    return Notice(
-        failure.code, f"At {format_time(time)}: {failure.message}{' The run ends here.' * ends_early}", failure.ids
-    )
-
-
 def is_stable(tank_step: str) -> bool:
     if tank_step not in TANK_STEPS:
         raise InputError(f"There is no tank step {tank_step!r}. Use epanet or stable.")
     return tank_step == "stable"
-
-
-def run_times(network: Network, duration: int | None, at: int | None) -> tuple[int, int]:
-    """The end of a run, and its first report."""
-    times = network.times
-    end = checked_duration(network, next(time for time in (at, duration, times.duration) if time is not None))
-    return end, end if at is not None else times.report_start if times.report_start <= end else 0
-
-
-def checked_duration(network: Network, duration: float) -> int:
-    if not isinstance(duration, Real):
-        raise wrong_kind("duration` or `at", duration, "a number of seconds")
-    if not 0 <= duration < 1e15:
-        raise InputError(f"The duration is {duration} s; give zero or more.")
-    rule_step = network.times.rule_step if network.rules else None
-    if fault := step_count_fault(round(duration), network.times.hydraulic_step, rule_step):
-        raise InputError(Problem(*fault))
-    return round(duration)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -17,8 +17,8 @@ from hydronet.runs.chunk import ChunkSolver
 from hydronet.runs.periods import Periods
 from hydronet.runs.runner import Runner, Settings
 from hydronet.runs.scenarios import Scenarios
-from hydronet.runs.simulate import at_time
 from hydronet.runs.solution import Solution
+from hydronet.runs.times import at_time
 from hydronet.runs.variations import lower_scenarios
 
 _INFLOW_FAILURES = ("inflow-trapped", "setting-not-held")

@@ -14,7 +14,6 @@ from hydronet.analysis.closures.shutting import Terms, open_network, shut
 from hydronet.analysis.closures.valves import WHOLE_LINK, isolation_valves
 from hydronet.analysis.service import least_service_pressure, numbers_of
 from hydronet.analysis.tasks import even_shares, failure_warnings, results_of
-from hydronet.analysis.what_if import whole_seconds
 from hydronet.arrays import Ints, pd
 from hydronet.errors import InputError, Notice, Problem, listing
 from hydronet.hydraulics.system import NOTHING
@@ -22,6 +21,7 @@ from hydronet.inp.reader import FilePath, NetworkLike, as_network
 from hydronet.network.model import Network
 from hydronet.physics.outlets import DemandLaw, demand_law
 from hydronet.runs.scenarios import Scenarios
+from hydronet.runs.times import whole_seconds
 from hydronet.runs.workers import Recipe, Workers
 
 _MOST_NAMED = 10

@@ -11,7 +11,7 @@ from hydronet.errors import InputError, Notice, Problem
 from hydronet.network.clock import format_time
 from hydronet.network.codes import TANK
 from hydronet.network.model import Network
-from hydronet.runs.simulate import checked_duration
+from hydronet.runs.times import checked_duration
 
 _SHORTEST_STEP, _STEP_FOR_UNEVEN_TIMES = 60, 300
 _FEW_STEPS, _STEPS_FOR_EACH_TIME = 1500, 4

@@ -26,7 +26,8 @@ from hydronet.network.clock import format_time
 from hydronet.network.labels import Labelled, in_order, is_pandas
 from hydronet.network.model import Network
 from hydronet.physics.outlets import DemandLaw, demand_law
-from hydronet.runs.simulate import checked_duration, is_stable
+from hydronet.runs.simulate import is_stable
+from hydronet.runs.times import checked_duration
 from hydronet.runs.warnings import law_warnings
 from hydronet.runs.workers import Recipe, Workers
 

@@ -1,0 +1,40 @@
+"""When a run ends and reports, and times given as arguments."""
+
+from numbers import Real
+
+from hydronet.errors import InputError, Notice, Problem, wrong_kind
+from hydronet.network.checks import LARGEST_NUMBER, step_count_fault
+from hydronet.network.clock import format_time
+from hydronet.network.model import Network
+
+
+def whole_seconds(name: str, time: object) -> int:
+    if not isinstance(time, Real):
+        raise wrong_kind(name, time, "a number of seconds")
+    if not 0 <= float(time) < LARGEST_NUMBER:
+        raise InputError(f"`{name}` is {time} s; give zero or more.")
+    return round(float(time))
+
+
+def at_time(failure: Notice, time: int, ends_early: bool) -> Notice:
+    return Notice(
+        failure.code, f"At {format_time(time)}: {failure.message}{' The run ends here.' * ends_early}", failure.ids
+    )
+
+
+def run_times(network: Network, duration: int | None, at: int | None) -> tuple[int, int]:
+    """The end of a run, and its first report."""
+    times = network.times
+    end = checked_duration(network, next(time for time in (at, duration, times.duration) if time is not None))
+    return end, end if at is not None else times.report_start if times.report_start <= end else 0
+
+
+def checked_duration(network: Network, duration: float) -> int:
+    if not isinstance(duration, Real):
+        raise wrong_kind("duration` or `at", duration, "a number of seconds")
+    if not 0 <= duration < 1e15:
+        raise InputError(f"The duration is {duration} s; give zero or more.")
+    rule_step = network.times.rule_step if network.rules else None
+    if fault := step_count_fault(round(duration), network.times.hydraulic_step, rule_step):
+        raise InputError(Problem(*fault))
+    return round(duration)
