@@ -4,7 +4,7 @@ from numbers import Real
 
 from hydronet.errors import InputError, Notice, Problem, wrong_kind
 from hydronet.network.checks import LARGEST_NUMBER, step_count_fault
-from hydronet.network.clock import format_time
+from hydronet.network.clock import format_time, report_times
 from hydronet.network.model import Network
 
 
@@ -24,17 +24,14 @@ def at_time(failure: Notice, time: int, ends_early: bool) -> Notice:
 
 def run_times(network: Network, duration: int | None, at: int | None) -> tuple[int, int]:
     """The end of a run, and its first report."""
-    times = network.times
-    end = checked_duration(network, next(time for time in (at, duration, times.duration) if time is not None))
-    return end, end if at is not None else times.report_start if times.report_start <= end else 0
+    if at is not None:
+        return (end := checked_duration(network, at, "at")), end
+    end = checked_duration(network, network.times.duration if duration is None else duration)
+    return end, report_times(network.times, end).start
 
 
-def checked_duration(network: Network, duration: float) -> int:
-    if not isinstance(duration, Real):
-        raise wrong_kind("duration` or `at", duration, "a number of seconds")
-    if not 0 <= duration < 1e15:
-        raise InputError(f"The duration is {duration} s; give zero or more.")
-    rule_step = network.times.rule_step if network.rules else None
-    if fault := step_count_fault(round(duration), network.times.hydraulic_step, rule_step):
+def checked_duration(network: Network, duration: float, name: str = "duration") -> int:
+    seconds, rule_step = whole_seconds(name, duration), network.times.rule_step if network.rules else None
+    if fault := step_count_fault(seconds, network.times.hydraulic_step, rule_step):
         raise InputError(Problem(*fault))
-    return round(duration)
+    return seconds
