@@ -6,7 +6,7 @@ import re
 from hydronet.inp.rows import number
 from hydronet.inp.size_limits import LONGEST_ID
 from hydronet.network import codes
-from hydronet.network.clock import format_time
+from hydronet.network.clock import format_time, time_of_day
 from hydronet.network.model import Network
 from hydronet.network.records import Action, Control, Premise, Rule
 from hydronet.network.units import HOUR, Units, setting_unit
@@ -91,9 +91,3 @@ class ControlWriter:
         if kind == codes.RESERVOIR:
             return *node, "HEAD", relation, number(value, self._units.length.size)
         return *node, "LEVEL" if kind == codes.TANK else "PRESSURE", relation, self._above_ground(index, value)
-
-
-def time_of_day(seconds: float) -> Words:
-    half_day = 12 * 3600
-    half, rest = divmod(int(seconds), half_day)
-    return format_time(rest if rest >= 3600 else rest + half_day), "PM" if half else "AM"

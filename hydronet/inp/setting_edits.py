@@ -2,12 +2,11 @@
 
 from dataclasses import asdict
 
-from hydronet.inp.control_rows import time_of_day
 from hydronet.inp.document import Document
 from hydronet.inp.findings import Findings
 from hydronet.inp.rows import number
 from hydronet.inp.settings import LARGEST_ABSOLUTE_VISCOSITY, LEAST_PRESSURE_SPAN, option_lines, stated_times
-from hydronet.network.clock import format_time
+from hydronet.network.clock import format_time, time_of_day
 from hydronet.network.records import WATER_VISCOSITY, Options, Times
 from hydronet.network.units import Units
 

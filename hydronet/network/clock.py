@@ -3,12 +3,13 @@
 import re
 
 from hydronet.network.records import Times
+from hydronet.network.units import DAY, HOUR, MINUTE
 
 _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:E[-+]?[0-9]{1,2})?"
 _TIME = re.compile(rf"\+?({_NUMBER}(?::{_NUMBER}){{0,2}}):? ?([A-Z.]*)")
-_SECONDS_IN = {"SEC": 1, "MIN": 60, "HOU": 3600, "HR": 3600, "DAY": 86400}
-_ONE_LETTER = {"S": 1, "H": 3600, "D": 86400}
-_HALF_DAY = 12 * 3600
+_SECONDS_IN = {"SEC": 1, "MIN": MINUTE, "HOU": HOUR, "HR": HOUR, "DAY": DAY}
+_ONE_LETTER = {"S": 1, "H": HOUR, "D": DAY}
+_HALF_DAY = DAY // 2
 _LONGEST_TEXT = 60
 TIME_FORMS = "Write a time as 7.5, 7:30, 7:30:00, 90 MIN, 2 DAYS or 7:30 PM."
 
@@ -22,11 +23,11 @@ def parse_time(text: str) -> float | None:
     hours = sum(part / 60**place for place, part in enumerate(parts))
     word = found[2].replace(".", "")
     if word in ("AM", "PM"):
-        return None if hours >= 13 else hours % 12 * 3600 + _HALF_DAY * (word == "PM")
+        return None if hours >= 13 else hours % 12 * HOUR + _HALF_DAY * (word == "PM")
     if not word:
-        return hours * 3600
+        return hours * HOUR
     size = next((s for start, s in _SECONDS_IN.items() if word.startswith(start)), _ONE_LETTER.get(word))
-    if size is None or (len(parts) > 1 and size != 3600):
+    if size is None or (len(parts) > 1 and size != HOUR):
         return None
     return hours * size
 
@@ -40,7 +41,7 @@ def time_since_start(text: str, start_clock: int) -> int | None:
     seconds = parse_time(text)
     if seconds is None:
         return None
-    return (round(seconds) - start_clock) % (2 * _HALF_DAY) if is_time_of_day(text) else round(seconds)
+    return (round(seconds) - start_clock) % DAY if is_time_of_day(text) else round(seconds)
 
 
 def report_times(times: Times, duration: int) -> range:
@@ -50,8 +51,13 @@ def report_times(times: Times, duration: int) -> range:
 
 def clock_time(times: Times, seconds: float) -> str:
     """What the run's clock shows this long after its start, such as `7:30 PM`."""
-    half, rest = divmod((times.start_clock + int(seconds)) % (2 * _HALF_DAY), _HALF_DAY)
-    return f"{rest // 3600 or 12}:{rest // 60 % 60:02} {'PM' if half else 'AM'}"
+    return " ".join(time_of_day((times.start_clock + int(seconds)) // MINUTE * MINUTE))
+
+
+def time_of_day(seconds: float) -> tuple[str, str]:
+    """Such as `7:30` and `PM`, from seconds after midnight."""
+    half, rest = divmod(int(seconds) % DAY, _HALF_DAY)
+    return format_time(rest if rest >= HOUR else rest + _HALF_DAY), "PM" if half else "AM"
 
 
 def format_time(seconds: float) -> str:
