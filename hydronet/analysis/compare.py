@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, cast
+from typing import Unpack, cast
 
 import numpy as np
 
@@ -26,7 +26,7 @@ from hydronet.physics.outlets import DEMAND_MODELS, demand_law
 from hydronet.quality.substance import chosen_substance
 from hydronet.runs.simulate import Run
 from hydronet.runs.solution import Solution
-from hydronet.runs.solve import solve
+from hydronet.runs.solve import RunKeywords, SolverKeywords, solve
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -106,13 +106,15 @@ def compare(
     encoding: str | None = None,
     time_limit: float | None = 60.0,
     duration: int | None = None,
-    **settings: Any,
+    quality: str | None = None,
+    tank_step: str = "epanet",
+    **settings: Unpack[SolverKeywords],
 ) -> Comparison:
     """Solve time 0 by each method, with the `settings` of `solve`, and measure it against a reference.
 
     The reference is a method; "dda", "shirzad" or "wagner" for gga under that demand model; "epanet", on the
     network or on the file `source`; or Readings. `time_limit` is seconds for each method. With a `duration` in
-    seconds, runs through time are compared, with the `settings` of `simulate`, `quality` among them.
+    seconds, runs through time are compared, with the `quality` and `tank_step` of `simulate`.
     TimedReadings are each compared at their own time, up to the `duration` if there is one.
     """
     if isinstance(network, str | os.PathLike):
@@ -126,21 +128,22 @@ def compare(
         raise InputError("There is no method to compare.")
     for method in methods:
         method_named(method)
+    of_runs: RunKeywords = {**settings, "quality": quality, "tank_step": tank_step}
     if isinstance(reference, TimedReadings):
         if reference.has_quality:
-            settings["quality"] = settings.get("quality") or "file"
-        return _against_loggers(Sampler(network, reference.until(duration), True), methods, time_limit, settings)
-    if duration is None and settings.get("quality"):
+            of_runs["quality"] = quality or "file"
+        return _against_loggers(Sampler(network, reference.until(duration), True), methods, time_limit, of_runs)
+    if duration is None and quality:
         duration = network.times.duration
     data = source if source is None or isinstance(source, bytes) else read_bytes(source)
     if duration is not None:
         if isinstance(reference, Readings):
             raise InputError(Problem("Readings are of one instant.", "Compare them with that instant, not a run."))
-        run: Callable[..., Run] = partial(Run, network, duration=duration, **settings)
+        run: Callable[..., Run] = partial(Run, network, duration=duration, **of_runs)
         records = {method: recorded(run(method), time_limit) for method in dict.fromkeys(methods)}
         if reference == "epanet":
             times = report_times(network.times, round(duration))
-            return _through_time(records, _epanet(network, times, data, encoding, settings))
+            return _through_time(records, _epanet(network, times, data, encoding, of_runs))
         is_law = reference in (*DEMAND_MODELS, "pda")
         if (own := records.get(reference)) is None or (own.failure and own.failure.code == "time-limit"):
             own = recorded(run(demand_model=reference) if is_law else run(reference), None)
@@ -150,7 +153,7 @@ def compare(
         started = time.perf_counter()
         runs[method] = solve(network, method, time_limit=time_limit, **settings), time.perf_counter() - started
     if reference == "epanet":
-        reference = _epanet(network, [0], data, encoding, settings)[0]
+        reference = _epanet(network, [0], data, encoding, of_runs)[0]
     elif isinstance(reference, str):
         reference = _own(network, reference, runs[reference][0] if reference in runs else None, settings)
     contenders = tuple(_measure(solution, seconds, reference) for solution, seconds in runs.values())
@@ -165,7 +168,7 @@ def compare(
 
 
 def _against_loggers(
-    sampler: Sampler, methods: Sequence[str], time_limit: float | None, settings: dict[str, Any]
+    sampler: Sampler, methods: Sequence[str], time_limit: float | None, settings: RunKeywords
 ) -> Comparison:
     contenders, warnings, nothing = [], [*sampler.warnings], no_agreement("there are no values to compare")
     for method in dict.fromkeys(methods):
@@ -236,7 +239,7 @@ def _measure(solution: Solution, seconds: float, reference: Readings) -> Contend
     return Contender(solution, seconds, flow, head, agreement(solution.pressure, reference.pressure))
 
 
-def _own(network: Network, name: str, solution: Solution | None, settings: dict[str, Any]) -> Readings:
+def _own(network: Network, name: str, solution: Solution | None, settings: SolverKeywords) -> Readings:
     if name in (*DEMAND_MODELS, "pda"):
         settings = settings | {"demand_model": name}
         solution = solve(network, **settings)
@@ -251,10 +254,11 @@ def _as_readings(solution: Solution, name: str, outcome: Solution | Record) -> R
 
 
 def _epanet(
-    network: Network, times: Sequence[int], data: bytes | None, encoding: str | None, settings: dict[str, Any]
+    network: Network, times: Sequence[int], data: bytes | None, encoding: str | None, settings: RunKeywords
 ) -> dict[int, Readings]:
     from hydronet.analysis.epanet_reference import epanet_periods
 
-    law = demand_law(network.options, *map(settings.get, ("demand_model", "min_pressure", "required_pressure")))
-    substance = chosen_substance(network, settings["quality"]) if settings.get("quality") else None
+    pressures, quality = (settings.get("min_pressure"), settings.get("required_pressure")), settings.get("quality")
+    law = demand_law(network.options, settings.get("demand_model"), *pressures)
+    substance = chosen_substance(network, quality) if quality else None
     return epanet_periods(network, times, law, data, encoding, substance)

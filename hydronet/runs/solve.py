@@ -1,5 +1,7 @@
 """Solving one instant."""
 
+from typing import TypedDict
+
 from hydronet.hydraulics.convergence import Stopping
 from hydronet.inp.reader import NetworkLike, as_network
 from hydronet.physics.outlets import demand_law
@@ -9,6 +11,23 @@ from hydronet.runs.runner import Runner, Settings
 from hydronet.runs.solution import Solution
 from hydronet.runs.variations import unvaried
 from hydronet.runs.warnings import law_warnings
+
+
+class SolverKeywords(TypedDict, total=False):
+    """Those that `solve` and `simulate` share."""
+
+    tolerance: float
+    max_iterations: int | None
+    stop: str
+    initial: str | float
+    demand_model: str | None
+    min_pressure: float | None
+    required_pressure: float | None
+
+
+class RunKeywords(SolverKeywords, total=False):
+    quality: str | None
+    tank_step: str
 
 
 def solve(

@@ -19,6 +19,7 @@ from hydronet.inp.reader import FilePath, NetworkLike, as_network
 from hydronet.network.model import Network
 from hydronet.physics.outlets import demand_law
 from hydronet.physics.rows import BLOCK
+from hydronet.runs.solve import RunKeywords
 from hydronet.runs.workers import Recipe, Workers
 
 _USUAL_HOLD_OUT, _READINGS_TO_SPARE_ANY = 0.2, 10  # for each group
@@ -54,7 +55,7 @@ def calibrate(
     )
     is_held = _held_out(sampler, hold_out, len(found))
     law = demand_law(network.options, demand_model, min_pressure, required_pressure)
-    settings = {"tolerance": tolerance, "demand_model": demand_model}
+    settings: RunKeywords = {"tolerance": tolerance, "demand_model": demand_model}
     settings |= {"min_pressure": min_pressure, "required_pressure": required_pressure}
     before, _ = _fit(sampler, network, settings)
     is_used = ~is_held & np.isfinite(np.concatenate([each.modelled for each in before.sensors]))
@@ -89,7 +90,7 @@ def calibrate(
     return Calibration(fitted, parameters, correlation, *fits, *outcome, tuple(warnings), tuple(found))
 
 
-def _fit(sampler: Sampler, network: Network, settings: Mapping[str, object]) -> tuple[Fit, tuple[Notice, ...]]:
+def _fit(sampler: Sampler, network: Network, settings: RunKeywords) -> tuple[Fit, tuple[Notice, ...]]:
     record, fit = scored_run(sampler, network, "gga", None, settings)
     if record.failure:
         raise NoSolutionError(record.failure)

@@ -1,6 +1,5 @@
 """How well a run fits readings: statistics, the acceptance bands, and sensors with a steady offset."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple, Self
@@ -16,6 +15,7 @@ from hydronet.errors import Notice, counted, listing, plural
 from hydronet.network.model import Network
 from hydronet.runs.simulate import Run
 from hydronet.runs.solution import Solution
+from hydronet.runs.solve import RunKeywords
 
 SD_PER_MEDIAN = 1.4826  # of the size of normal errors
 _LARGE_FLOW = 0.1  # of the total demand
@@ -139,7 +139,7 @@ class Fit:
 
 
 def scored_run(
-    sampler: Sampler, network: Network, method: str, time_limit: float | None, settings: Mapping[str, object]
+    sampler: Sampler, network: Network, method: str, time_limit: float | None, settings: RunKeywords
 ) -> tuple[Record, Fit | None]:
     """A run with the `settings` of `simulate`, and its fit if it reached the end."""
     heads, flows, losses, demands = [], [], [], []
@@ -150,7 +150,7 @@ def scored_run(
         losses.append(greatest_head_loss(period))
         demands.append(np.maximum(period.required, 0).sum())
 
-    run = Run(sampler.on_grid(network), method, duration=sampler.end, **settings)  # type: ignore[arg-type]
+    run = Run(sampler.on_grid(network), method, duration=sampler.end, **settings)
     record = recorded(run, time_limit, take)
     if record.failure:
         return record, None
