@@ -15,7 +15,8 @@ if TYPE_CHECKING:
     from hydronet.analysis.calibration.run import calibrate
     from hydronet.analysis.closures.result import Criticality
     from hydronet.analysis.closures.study import criticality
-    from hydronet.analysis.compare import Comparison, compare
+    from hydronet.analysis.compare import compare
+    from hydronet.analysis.comparison import Comparison
     from hydronet.analysis.export import to_wntr
     from hydronet.analysis.fire.hydrants import read_hydrants
     from hydronet.analysis.fire.result import FireFlow
@@ -56,7 +57,8 @@ _HOMES = {
     "analysis.agreement": ("Agreement", "agreement"),
     "analysis.calibration.run": ("calibrate",),
     "analysis.calibration.result": ("Calibration",),
-    "analysis.compare": ("Comparison", "compare"),
+    "analysis.compare": ("compare",),
+    "analysis.comparison": ("Comparison",),
     "analysis.export": ("to_wntr",),
     "analysis.closures.result": ("Criticality",),
     "analysis.closures.study": ("criticality",),

@@ -7,7 +7,7 @@ from hydronet.cli.help import Command
 from hydronet.hydraulics.methods import METHODS
 
 if TYPE_CHECKING:
-    from hydronet.analysis.compare import Comparison
+    from hydronet.analysis.comparison import Comparison
     from hydronet.network.units import Units
 
 
@@ -52,7 +52,8 @@ def command(**flags: Any) -> None:
       hydronet compare kadu.inp --methods gga --reference dda --values
       hydronet compare town.inp --observed town-loggers.csv --plot fit.png
     """
-    from hydronet.analysis.compare import compare, missed_thresholds
+    from hydronet.analysis.compare import compare
+    from hydronet.analysis.comparison import missed_thresholds
     from hydronet.analysis.loggers.sensors import TimedReadings
     from hydronet.cli.messages import stop_if_failed, stop_if_missed
     from hydronet.cli.request import Request

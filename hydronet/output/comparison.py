@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from hydronet.analysis.agreement import STATISTICS
-from hydronet.analysis.compare import Comparison
 from hydronet.analysis.compare_runs import shown_quality
+from hydronet.analysis.comparison import Comparison
 from hydronet.errors import counted, plural
 from hydronet.network.clock import format_time
 from hydronet.network.units import Unit, Units

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hydronet.analysis.compare import Comparison
+from hydronet.analysis.comparison import Comparison
 from hydronet.network.units import HOUR, Units
 from hydronet.output.plots.canvas import figure
 from hydronet.output.solution import heading
