@@ -48,7 +48,8 @@ if TYPE_CHECKING:
     from hydronet.runs.batch_runs import SimulationBatch, simulate_batch
     from hydronet.runs.energy import Energy
     from hydronet.runs.prepared import PreparedModel, prepare
-    from hydronet.runs.simulate import Run, Simulation, simulate
+    from hydronet.runs.simulate import Run, simulate
+    from hydronet.runs.simulation import Simulation
     from hydronet.runs.solution import Solution
     from hydronet.runs.solve import solve
     from hydronet.samples import examples
@@ -89,7 +90,8 @@ _HOMES = {
     "output.network_file": ("write",),
     "output.report.page": ("report",),
     "samples": ("examples",),
-    "runs.simulate": ("Run", "Simulation", "simulate"),
+    "runs.simulate": ("Run", "simulate"),
+    "runs.simulation": ("Simulation",),
     "runs.batch": ("Batch", "solve_batch"),
     "runs.batch_runs": ("SimulationBatch", "simulate_batch"),
     "runs.energy": ("Energy",),

@@ -18,7 +18,8 @@ from hydronet.network.demand_overrides import drawing_junctions
 from hydronet.network.model import Network
 from hydronet.network.selection import BY_ID, narrowness, select
 from hydronet.physics.status import NEGATIVE_PRESSURE
-from hydronet.runs.simulate import Run, Simulation
+from hydronet.runs.simulate import Run
+from hydronet.runs.simulation import Simulation
 from hydronet.runs.solution import Solution
 
 Range = tuple[float | None, float | None]

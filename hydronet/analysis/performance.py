@@ -11,7 +11,8 @@ from hydronet.analysis.resilience import resilience_pressure, todini_index
 from hydronet.arrays import Floats, Ints, pd
 from hydronet.errors import InputError, NoSolutionError, wrong_kind
 from hydronet.network.model import Network
-from hydronet.runs.simulate import Run, Simulation
+from hydronet.runs.simulate import Run
+from hydronet.runs.simulation import Simulation
 from hydronet.runs.solution import Solution
 
 PIPE_INDICES = ("velocity_index", "headloss_index", "pressure_index", "index")

@@ -3,7 +3,8 @@
 from hydronet.network.units import PERCENT, Units
 from hydronet.output.table import NO_UNIT, Column, Table, amount
 from hydronet.runs.energy import Energy, energy_faults
-from hydronet.runs.simulate import Run, Simulation
+from hydronet.runs.simulate import Run
+from hydronet.runs.simulation import Simulation
 
 
 def has_energy(run: Run | Simulation) -> bool:

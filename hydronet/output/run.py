@@ -24,7 +24,8 @@ from hydronet.quality.substance import Substance
 from hydronet.runs.energy import energy_faults
 from hydronet.runs.journal import Event
 from hydronet.runs.quality import MassBalance
-from hydronet.runs.simulate import Run, Simulation
+from hydronet.runs.simulate import Run
+from hydronet.runs.simulation import Simulation
 from hydronet.runs.solution import LINK_QUANTITIES, Solution
 
 _EVENTS_AT_A_TIME, _EVENTS_FOR_PEOPLE = 1000, 30

@@ -16,7 +16,8 @@ from hydronet.runs.periods import Periods
 from hydronet.runs.preparation import Setup
 from hydronet.runs.runner import Runner, Settings
 from hydronet.runs.scenarios import Scenarios, checked_scenario
-from hydronet.runs.simulate import Run, Simulation, collected
+from hydronet.runs.simulate import Run, collected
+from hydronet.runs.simulation import Simulation
 from hydronet.runs.solution import Solution
 from hydronet.runs.times import run_times
 from hydronet.runs.variations import lower_scenarios

@@ -1,27 +1,26 @@
 """A run through time, period by period or collected."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from functools import cached_property
 from typing import Self
 
 import numpy as np
 
-from hydronet.arrays import Floats, Ints, pd
-from hydronet.errors import InputError, Notice, Problem
+from hydronet.arrays import Floats
+from hydronet.errors import InputError, Notice
 from hydronet.hydraulics.convergence import Stopping
 from hydronet.inp.reader import NetworkLike, as_network
 from hydronet.network.clock import format_time
 from hydronet.network.model import Network
 from hydronet.physics.outlets import demand_law
-from hydronet.quality.substance import CHOICES, Substance, chosen_substance, quality_warnings
+from hydronet.quality.substance import Substance, chosen_substance, quality_warnings
 from hydronet.runs.energy import Energy, energy_warnings
-from hydronet.runs.journal import Event, Journal
+from hydronet.runs.journal import Journal
 from hydronet.runs.periods import Periods
 from hydronet.runs.preparation import setup_for
 from hydronet.runs.quality import MassBalance, Transport
 from hydronet.runs.runner import Runner, Settings
-from hydronet.runs.solution import TANK_QUANTITIES, Solution
+from hydronet.runs.simulation import Simulation
+from hydronet.runs.solution import Solution
 from hydronet.runs.times import at_time, run_times
 from hydronet.runs.variations import unvaried
 from hydronet.runs.warnings import law_warnings, run_warnings
@@ -164,104 +163,6 @@ def is_stable(tank_step: str) -> bool:
     if tank_step not in TANK_STEPS:
         raise InputError(f"There is no tank step {tank_step!r}. Use epanet or stable.")
     return tank_step == "stable"
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Simulation:
-    """A Solution for each report time, and their arrays as [time, node] and [time, link]."""
-
-    periods: tuple[Solution, ...]
-    events: tuple[Event, ...]
-    balance: Balance
-    warnings: tuple[Notice, ...]
-    failure: Notice | None
-    network: Network
-    method: str
-    demand_model: str
-    duration: int
-    steps: int
-    iterations: int
-    _readings: Floats
-    substance: Substance | None
-    mass_balance: MassBalance | None
-
-    def __repr__(self) -> str:
-        return f"<Simulation of {len(self.periods)} periods: {'converged' if self.converged else 'NOT converged'}>"
-
-    def __iter__(self) -> Iterator[Solution]:
-        return iter(self.periods)
-
-    @property
-    def converged(self) -> bool:
-        """Whether every step did. The rows of a period that did not are NaN."""
-        return self.failure is None
-
-    @cached_property
-    def energy(self) -> Energy:
-        """Of the pumps. Raises InputError if the file's [ENERGY] has faults."""
-        return Energy._of(self.network, self._readings)
-
-    @cached_property
-    def times(self) -> Ints:
-        return np.array([period.time for period in self.periods])
-
-    @cached_property
-    def head(self) -> Floats:
-        return self.stack("head")
-
-    @cached_property
-    def pressure(self) -> Floats:
-        return self.stack("pressure")
-
-    @cached_property
-    def level(self) -> Floats:
-        """Of the water above a tank's bottom (m). NaN at other nodes."""
-        return self.stack("level")
-
-    @cached_property
-    def percent_full(self) -> Floats:
-        """By volume: 0 at a tank's minimum level and 100 at its maximum. NaN at other nodes."""
-        return self.stack("percent_full")
-
-    @cached_property
-    def demand(self) -> Floats:
-        return self.stack("demand")
-
-    @cached_property
-    def flow(self) -> Floats:
-        return self.stack("flow")
-
-    @cached_property
-    def velocity(self) -> Floats:
-        return self.stack("velocity")
-
-    @cached_property
-    def quality(self) -> Floats:
-        """Age in seconds, a trace in percent, and a chemical in the file's unit."""
-        return self.stack("quality")
-
-    @cached_property
-    def link_quality(self) -> Floats:
-        return self.stack("link_quality")
-
-    def stack(self, quantity: str) -> Floats:
-        """Any array of a Solution, such as "shortfall", by time."""
-        if quantity.endswith("quality") and not self.substance:
-            raise InputError(Problem("This run has no water quality.", f"Give simulate a quality: {CHOICES}."))
-        values = np.array([getattr(period, quantity) for period in self.periods])
-        values[[not period.converged for period in self.periods]] = np.nan
-        return values
-
-    def node_frame(self) -> "pd.DataFrame":
-        frame = self._frame(Solution.node_frame)
-        return frame[sorted(frame.columns, key=TANK_QUANTITIES.__contains__)]  # `converged` keeps its place
-
-    def link_frame(self) -> "pd.DataFrame":
-        return self._frame(Solution.link_frame)
-
-    def _frame(self, of_period: Callable[[Solution], "pd.DataFrame"]) -> "pd.DataFrame":
-        frames = {period.time: of_period(period).assign(converged=period.converged) for period in self.periods}
-        return pd.concat(frames, names=["time"])
 
 
 def simulate(

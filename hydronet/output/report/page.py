@@ -25,7 +25,8 @@ from hydronet.output.report.tanks import tank_findings, tanks_at_an_instant, tan
 from hydronet.output.run import run_summary
 from hydronet.output.solution import summary
 from hydronet.output.table import Summary
-from hydronet.runs.simulate import Run, Simulation
+from hydronet.runs.simulate import Run
+from hydronet.runs.simulation import Simulation
 from hydronet.runs.solution import Solution
 
 _SOLVER_LINES = ("Method", "Result", "Mass balance")

@@ -16,7 +16,8 @@ from hydronet.output.table import Table
 from hydronet.physics import pumps as laws
 from hydronet.physics.curves import segment_table
 from hydronet.runs.journal import Event
-from hydronet.runs.simulate import Run, Simulation
+from hydronet.runs.simulate import Run
+from hydronet.runs.simulation import Simulation
 from hydronet.runs.solution import Solution
 
 _CURVE_POINTS = 80

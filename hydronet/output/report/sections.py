@@ -16,7 +16,8 @@ from hydronet.output.report.content import Axis, Chart, Charts, Element, Family,
 from hydronet.output.report.render import MOST_ROWS
 from hydronet.output.run import event_table
 from hydronet.output.table import Summary, Table
-from hydronet.runs.simulate import Run, Simulation
+from hydronet.runs.simulate import Run
+from hydronet.runs.simulation import Simulation
 from hydronet.runs.solution import Solution
 
 _WEAKEST = 10
