@@ -4,20 +4,9 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from hydronet.network.clock import clock_time, format_time
 from hydronet.network.model import Network
-from hydronet.network.units import DAY
 from hydronet.output.table import SECONDS, Column, Table
-
-
-def clock_words(network: Network, time: float) -> str:
-    """Such as `7:30 PM`, or `day 2, 7:30 AM`."""
-    day = (network.times.start_clock + int(time)) // DAY
-    return f"day {day + 1}, " * bool(day) + clock_time(network.times, time)
-
-
-def time_words(network: Network, time: float) -> str:
-    return f"{format_time(time)} ({clock_words(network, time)})"
+from hydronet.runs.warnings import clock_words, time_words
 
 
 def span_words(network: Network, times: Sequence[int]) -> str:
