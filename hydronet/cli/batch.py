@@ -80,8 +80,8 @@ def command(**flags: Any) -> None:
 def _listed(request: "Request", duration: int | None) -> "Listed":
     from hydronet.analysis.study.listed import Listed
     from hydronet.errors import InputError, Notice, Problem, announce, listing
-    from hydronet.network.clock import format_time
     from hydronet.network.shifting import still_to_come
+    from hydronet.output.clock import time_words
 
     table, name, start = request.scenario_table(), request.flags["scenario"], request.moment or 0
     scenarios = table.scenarios if name is None else {name: table.named(name)}
@@ -93,7 +93,7 @@ def _listed(request: "Request", duration: int | None) -> "Listed":
     if idle := tuple(
         key for key, changes in scenarios.items() if any(c.start > end or c.end <= start for c in changes)
     ):
-        span = f"at {format_time(start)}" if duration is None else f"by {format_time(end)}"
+        span = f"{'at' if duration is None else 'by'} {time_words(request.model, end)}"
         message = f"Some rows do not hold {span}, and have no effect, in {listing(list(map(repr, idle)))}."
         announce(Notice("change-not-reached", f"{table.file}: {message}", idle))
     return Listed(list(scenarios), [still_to_come(changes, start) for changes in scenarios.values()])

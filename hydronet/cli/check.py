@@ -43,7 +43,7 @@ def command(**flags: Any) -> None:
     network, result = request.network, _check(request)
     units = timing.units_with_quality(request)
     if request.format == "junit":
-        request.write_suite(check_suite(flags["path"], result, units), result.warnings)
+        request.write_suite(check_suite(flags["path"], network, result, units), result.warnings)
     else:
         page = check_page(network, result, units, flags["baseline"], bool(flags["limits"]), flags["show_all"])
         request.write(page, "violations")

@@ -100,8 +100,8 @@ def _write(request: "Request", result: "FireFlow") -> None:
 
 def _plot(request: "Request", result: "FireFlow") -> None:
     from hydronet.analysis.fire.curve import hydrant_curve
-    from hydronet.network.clock import format_time
     from hydronet.output.classed_map import fire_flow_map
+    from hydronet.output.clock import time_words
     from hydronet.output.fire_flow import criteria_words
     from hydronet.output.plots.classed_map import plot_classed_map
     from hydronet.output.plots.hydrant import plot_hydrant
@@ -110,5 +110,5 @@ def _plot(request: "Request", result: "FireFlow") -> None:
     if len(result.ids) == 1:
         plot_hydrant(path, result, hydrant_curve(result, 0), units)
     else:
-        caption = f"At {format_time(request.moment or 0)}, keeping {criteria_words(result, units)}."
+        caption = f"At {time_words(request.model, request.moment or 0)}, keeping {criteria_words(result, units)}."
         plot_classed_map(path, fire_flow_map(result, units), caption)

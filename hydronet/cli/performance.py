@@ -45,7 +45,7 @@ def command(**flags: Any) -> None:
     from hydronet.cli.messages import stop_if_missed
     from hydronet.cli.request import Request
     from hydronet.errors import NoSolutionError, Notice
-    from hydronet.network.clock import format_time
+    from hydronet.output.clock import time_words
     from hydronet.output.fuzzy import search_words
     from hydronet.output.performance import performance_page
 
@@ -72,10 +72,10 @@ def command(**flags: Any) -> None:
             warnings += (Notice(error.notice.code, f"With --demand-model {other}: {error}", error.notice.ids),)
         if result.demand_model == "dda":  # they served the second model
             warnings = tuple(notice for notice in warnings if notice.code != "pressure-limits-unused")
-    moment = format_time(request.moment) if request.moment else "time 0"
+    moment = time_words(request.model, request.moment or 0)
     basis = f"centroids of a {search_words(first)}" if flags["fuzzy"] else f"the solution at {moment}"
     if duration is not None:
-        basis = f"the report times up to {format_time(duration)}, weighted by their demand"
+        basis = f"the report times up to {time_words(request.model, duration)}, weighted by their demand"
     page = performance_page(result, beside, basis, request.units, warnings)
     request.write(page, "links" if duration is None else "times")
     if flags["plot"]:

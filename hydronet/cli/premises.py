@@ -11,11 +11,10 @@ from hydronet.cli.inputs import Inputs
 from hydronet.cli.messages import tell
 from hydronet.errors import InputError, Notice, Problem, announce, listing, nearest
 from hydronet.network.changes import changed
-from hydronet.network.clock import format_time
 from hydronet.network.model import Network
-from hydronet.network.units import DAY
 from hydronet.network.vocabulary import Change
 from hydronet.output.changes import ChangeLog
+from hydronet.output.clock import time_words
 from hydronet.sheets.change_words import parse_changes
 from hydronet.sheets.scenario_table import ScenarioTable, read_scenario_table
 
@@ -65,9 +64,8 @@ class Premises(Inputs):
         scenario = self.flags.get("scenario")
         lines = ([("Scenario", scenario)] if scenario else []) + self.change_log.lines()
         if self.moment is not None:
-            clock = format_time((self.model.times.start_clock + self.moment) % DAY)
-            words = [format_time(self.moment)] + [f"{clock} on the clock"] * (clock != format_time(self.moment))
-            lines.append(("Time", ", ".join(words + ["the peak of demand"] * (self.flags["at"] == "peak"))))
+            moment = time_words(self.model, self.moment)
+            lines.append(("Time", moment + ", the peak of demand" * (self.flags["at"] == "peak")))
         return lines
 
     def mention_premises(self) -> None:
@@ -80,7 +78,7 @@ class Premises(Inputs):
         if late := [change for change in self.changes if change.start > end]:
             words = listing([self.change_log.words(change) for change in late], 3)
             remedy = "Give a later --at, or a longer run." if end else "Give --at, or run through time."
-            message = f"Nothing after {format_time(end)} is solved, so this has no effect: {words}. {remedy}"
+            message = f"Nothing after {time_words(self.model, end)} is solved, so this has no effect: {words}. {remedy}"
             announce(Notice("change-not-reached", message, tuple(change.id for change in late)))
 
     def chosen(self, flag: str) -> Ints | None:

@@ -17,6 +17,7 @@ from hydronet.output.fit import (
     pooled_table,
     reading_units,
     readings_lines,
+    readings_words,
     sensor_table,
     start_text,
 )
@@ -30,7 +31,7 @@ def calibration_page(result: Calibration, units: Units) -> Page:
     parameters, correlations = _parameters(result), _correlations(result)
     parts: dict[str, list[Table]] = {"parameters": [parameters], "correlations": [correlations]}
     for stage, fit in fits.items():
-        for name, table in fit_tables(fit, units).items():
+        for name, table in fit_tables(result.network, fit, units).items():
             parts.setdefault(name, []).append(table.led_by("stage", stage))
     partners = Column("confounded_with", [each.confounded_with for each in result.parameters])
     document = {
@@ -47,8 +48,8 @@ def calibration_page(result: Calibration, units: Units) -> Page:
 
 def _blocks(result: Calibration, fits: dict[str, Fit], parameters: Table, units: Units) -> list[Block]:
     ending = "interrupted" if result.interrupted else "settled" if result.converged else "not settled"
-    lines = [size_line(result.network), *readings_lines(result.after.readings)]
-    lines.append(("Held out", readings_lines(result.held_out.readings)[0][1] if result.held_out else "none"))
+    lines = [size_line(result.network), *readings_lines(result.network, result.after.readings)]
+    lines.append(("Held out", readings_words(result.network, result.held_out.readings) if result.held_out else "none"))
     lines.append(("Search", f"{ending} after {counted(result.runs, 'run')}"))
     remarks = Column("remark", [_remark(each) for each in result.parameters])
     shown = parameters.only("group", "parameter", "factor", "standard_error", "count")

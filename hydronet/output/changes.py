@@ -6,10 +6,10 @@ from dataclasses import replace
 
 from hydronet.errors import counted
 from hydronet.network import codes
-from hydronet.network.clock import format_time
 from hydronet.network.model import Network
 from hydronet.network.selection import BY_ID, narrowness
 from hydronet.network.vocabulary import PARAMETERS, Change
+from hydronet.output.clock import time_words
 from hydronet.output.table import Block, Summary
 from hydronet.sheets.change_words import ChangeMeasures
 
@@ -33,9 +33,9 @@ class ChangeLog:
         (value, unit), family = self._value(change), PARAMETERS[change.parameter].family
         words = [change.id, change.parameter, value if isinstance(value, str) else f"{value:.6g}", unit]
         if change.start:
-            words.append(f"at {format_time(change.start)}")
+            words.append(f"at {time_words(self._network, change.start)}")
         if change.end < math.inf:
-            words.append(f"until {format_time(change.end)}")
+            words.append(f"until {time_words(self._network, change.end)}")
         if narrowness(self._network, change.id, family) != BY_ID:
             noun = family.noun if family.noun.isalpha() else "valve" if family.is_link else "source"
             words.append(f"({counted(len(change.elements), noun)})")

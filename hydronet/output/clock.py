@@ -20,10 +20,17 @@ def clock_column(network: Network, times: Sequence[float]) -> Column:
 
 
 def with_clock(table: Table, network: Network) -> Table:
-    """With the clock's time beside that of a column `time` or `at`."""
+    """For people: with the clock's time beside that of a column `time` or `at`."""
     columns = []
-    for column in table.columns:
-        columns.append(column)
-        if column.key in ("time", "at") and column.unit is SECONDS:
-            columns.append(clock_column(network, column.values))
+    for column in table.without("clock").columns:
+        columns += [column, clock_column(network, column.values)] if _is_time(column) else [column]
     return replace(table, columns=columns)
+
+
+def clock_last(table: Table, network: Network) -> Table:
+    """For files, where scripts may count the columns before it."""
+    return table.plus(clock_column(network, next(filter(_is_time, table.columns)).values))
+
+
+def _is_time(column: Column) -> bool:
+    return column.key in ("time", "at") and column.unit is SECONDS

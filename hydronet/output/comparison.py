@@ -10,8 +10,8 @@ from hydronet.analysis.agreement import STATISTICS
 from hydronet.analysis.compare_runs import shown_quality
 from hydronet.analysis.comparison import Comparison
 from hydronet.errors import counted, plural
-from hydronet.network.clock import format_time
 from hydronet.network.units import Unit, Units
+from hydronet.output.clock import clock_last, span_words, time_words, with_clock
 from hydronet.output.fit import agreement_document, fit_blocks, fit_tables, reading_units, readings_lines, start_text
 from hydronet.output.solution import DEMAND_WORDS, heading, size_line
 from hydronet.output.table import NO_UNIT, SECONDS, Block, Column, Page, Summary, Table, stacked
@@ -30,10 +30,10 @@ def comparison_page(comparison: Comparison, units: Units, values: bool, timings:
     lines = [size_line(first.network), ("Demand", DEMAND_WORDS[first.demand_model]), ("Reference", name)]
     by_time = {} if comparison.times is None else {"times": _by_time(comparison, units)}
     if comparison.times:
-        span = f"from {format_time(comparison.times[0])} to {format_time(comparison.times[-1])}"
+        span = span_words(first.network, comparison.times)
         lines.append(("Run", f"{counted(len(comparison.times), 'report time')} {span}"))
         side_by_side = {
-            name: replace(table, title=f"{table.title} at {format_time(comparison.time)}")
+            name: replace(table, title=f"{table.title} at {time_words(first.network, comparison.time)}")
             for name, table in side_by_side.items()
         }
     blocks: list[Block] = [Summary(heading(first.network), lines), runs]
@@ -42,7 +42,7 @@ def comparison_page(comparison: Comparison, units: Units, values: bool, timings:
         for kind in comparison.quantities
         if np.isfinite(getattr(reference, kind)).any()
     ]
-    blocks += [_worst_times(table) for table in by_time.values() if len(table)]
+    blocks += [with_clock(_worst_times(table), first.network) for table in by_time.values() if len(table)]
     blocks += dict.fromkeys(_undefined_notes(comparison))
     if values:
         blocks += [_with_short_names(table) for table in side_by_side.values()]
@@ -65,14 +65,14 @@ def logger_page(comparison: Comparison, units: Units, values: bool, timings: boo
     first = comparison.methods[0].solution
     fits = {entry.solution.method: entry.fit for entry in comparison.methods if entry.fit}
     lines = [size_line(first.network), ("Demand", DEMAND_WORDS[first.demand_model])]
-    lines += [line for fit in list(fits.values())[:1] for line in readings_lines(fit.readings)]
+    lines += [line for fit in list(fits.values())[:1] for line in readings_lines(first.network, fit.readings)]
     blocks: list[Block] = [Summary(heading(first.network), lines), _runs(comparison, units, timings)]
     parts: dict[str, list[Table]] = {"methods": [_methods(comparison, units, timings)]}
     for method, fit in fits.items():
         blocks += fit_blocks(fit, units, f" ({method})" * (len(fits) > 1))
-        for name, table in fit_tables(fit, units).items():
+        for name, table in fit_tables(first.network, fit, units).items():
             parts.setdefault(name, []).append(table.led_by("method", method))
-            blocks += [table] * (values and name == "readings")
+            blocks += [with_clock(table, first.network)] if values and name == "readings" else []
     listed = [name for name in parts if name != "methods" and (values or name != "readings")]
     document = _outcome(comparison, units, timings, passed) | {name: stacked(parts[name]) for name in listed}
     document["start"] = next((start_text(fit.readings) for fit in fits.values()), None)
@@ -131,7 +131,7 @@ def _by_time(comparison: Comparison, units: Units) -> Table:
         Column("flow_difference", np.ravel([drift.flow for drift in drifts.values()]), units.flow, -1),
         Column("link", [name for drift in drifts.values() for name in network.name_links(drift.link)]),
     ]
-    return Table("Greatest differences by time", columns)
+    return clock_last(Table("Greatest differences by time", columns), network)
 
 
 def _worst_times(by_time: Table) -> Table:

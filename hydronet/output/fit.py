@@ -10,8 +10,9 @@ from hydronet.analysis.loggers.fit import Fit
 from hydronet.analysis.loggers.sensors import TimedReadings
 from hydronet.arrays import Floats
 from hydronet.errors import counted
-from hydronet.network.clock import format_time
+from hydronet.network.model import Network
 from hydronet.network.units import Unit, Units
+from hydronet.output.clock import clock_last, span_words
 from hydronet.output.table import NO_UNIT, PERCENT, SECONDS, Block, Column, Table, amount
 from hydronet.text import printable
 
@@ -33,17 +34,21 @@ def start_text(readings: TimedReadings) -> str | None:
     return readings.start.isoformat(" ") if readings.start else None
 
 
-def readings_lines(readings: TimedReadings) -> list[tuple[str, str]]:
-    first, last = min(each.times[0] for each in readings.sensors), readings.end
-    span = f"from {format_time(first)} to {format_time(last)}" if last > first else f"at {format_time(first)}"
-    lines = [("Readings", f"{readings.count:,} of {counted(len(readings.sensors), 'sensor')}, {span}")]
-    return lines + [("Time 0", start) for start in [start_text(readings)] if start]
+def readings_words(network: Network, readings: TimedReadings) -> str:
+    span = span_words(network, sorted({min(each.times[0] for each in readings.sensors), readings.end}))
+    return f"{readings.count:,} by {counted(len(readings.sensors), 'sensor')}, {span}"
 
 
-def fit_tables(fit: Fit, units: Units) -> dict[str, Table]:
+def readings_lines(network: Network, readings: TimedReadings) -> list[tuple[str, str]]:
+    start = start_text(readings)
+    return [("Readings", readings_words(network, readings)), *([("Time 0", start)] if start else [])]
+
+
+def fit_tables(network: Network, fit: Fit, units: Units) -> dict[str, Table]:
     """Rows are of several quantities, so each has its unit in a column."""
-    tables = {"sensors": sensor_table, "pooled": pooled_table, "bands": band_table, "readings": reading_table}
-    return {name: table(fit, units) for name, table in tables.items()}
+    tables = {"sensors": sensor_table, "pooled": pooled_table, "bands": band_table}
+    readings = clock_last(reading_table(fit, units), network)
+    return {name: table(fit, units) for name, table in tables.items()} | {"readings": readings}
 
 
 def fit_blocks(fit: Fit, units: Units, suffix: str = "") -> list[Block]:

@@ -5,20 +5,21 @@ import math
 from hydronet.analysis.limit_set import Limit
 from hydronet.analysis.limits import Check
 from hydronet.analysis.violations import Violation
-from hydronet.network.clock import format_time
+from hydronet.network.model import Network
 from hydronet.network.units import Units
+from hydronet.output.clock import time_words
 from hydronet.output.junit_suite import Suite
 from hydronet.output.table import amount
 from hydronet.output.violations import limit_words, unit_of
 
 
-def check_suite(name: str, result: Check, units: Units) -> Suite:
+def check_suite(name: str, network: Network, result: Check, units: Units) -> Suite:
     """A test case for the solution, one for each limit that holds, and one for each violation or waived one."""
     suite = Suite(f"hydronet check {name}")
     suite.add_solution(result.failure)
     for violation in (*result.violations, *result.waived):
         words = limit_words(Limit(violation.quantity, violation.side, violation.limit), units)
-        title, message = f"{violation.id}: {words}", _sentence(violation, words, units)
+        title, message = f"{violation.id}: {words}", _sentence(network, violation, words, units)
         if violation.reason:
             suite.add_skipped(violation.quantity, title, message)
         else:
@@ -33,7 +34,7 @@ def check_suite(name: str, result: Check, units: Units) -> Suite:
     return suite
 
 
-def _sentence(violation: Violation, words: str, units: Units) -> str:
+def _sentence(network: Network, violation: Violation, words: str, units: Units) -> str:
     unit = unit_of(violation.quantity, units)
     found = "is cut off" if math.isnan(violation.value) else f"has {amount(violation.value, unit)}"
     standing = {
@@ -42,4 +43,4 @@ def _sentence(violation: Violation, words: str, units: Units) -> str:
         "longer": " The baseline breaks the limit for a shorter time.",
         "waived": f" Waived: {violation.reason}",
     }.get(violation.status, "")
-    return f"{violation.id} {found} at {format_time(violation.time)}; wanted {words}.{standing}"
+    return f"{violation.id} {found} at {time_words(network, violation.time)}; wanted {words}.{standing}"

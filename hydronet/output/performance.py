@@ -7,8 +7,8 @@ import numpy as np
 
 from hydronet.analysis.performance import PIPE_INDICES, Performance
 from hydronet.errors import Notice
-from hydronet.network.clock import format_time
 from hydronet.network.units import Units
+from hydronet.output.clock import clock_last, time_words, with_clock
 from hydronet.output.ranking import ranked_nodes
 from hydronet.output.solution import DEMAND_WORDS, heading, size_line
 from hydronet.output.table import NO_UNIT, SECONDS, Block, Column, Page, Summary, Table, amount
@@ -51,7 +51,7 @@ def performance_page(
         }
     if result.by_time is not None:
         times, index = result.by_time.times, result.by_time.network_index
-        lines.append(("Weakest time", f"{format_time(times[index.argmin()])}, with {index.min():.3f}"))
+        lines.append(("Weakest time", f"{time_words(network, times[index.argmin()])}, with {index.min():.3f}"))
     lines.append(("Todini's index", _resilience_words(result, units)))
     tables = {
         "nodes": Table("Junctions", nodes, worst="the weakest"),
@@ -76,7 +76,7 @@ def performance_page(
     if result.by_time is not None:
         document["times"] = by_time = _times_table(result, beside, units)
         parts["times"] = [by_time]
-        blocks.insert(1, by_time)
+        blocks.insert(1, with_clock(by_time, network))
     return Page(document | tables, dict(parts), blocks, warnings)
 
 
@@ -87,7 +87,7 @@ def _times_table(result: Performance, beside: Performance | None, units: Units) 
     columns += [Column("network_index", index, NO_UNIT, 3), Column("todini_index", todini, NO_UNIT, 3)]
     if beside and beside.by_time:
         columns.append(Column(f"{beside.demand_model}_index", beside.by_time.network_index, NO_UNIT, 3))
-    return Table("By time", columns, -index, "the weakest")
+    return clock_last(Table("By time", columns, -index, "the weakest"), result.network)
 
 
 def _resilience_words(result: Performance, units: Units) -> str:

@@ -4,10 +4,10 @@ from dataclasses import asdict
 
 import numpy as np
 
-from hydronet.network.clock import format_time
 from hydronet.network.model import Network
 from hydronet.network.quality_data import AGE, CHEMICAL
 from hydronet.network.units import Unit
+from hydronet.output.clock import time_words
 from hydronet.output.solution import node_labels
 from hydronet.output.table import SECONDS, Column, Table, amount
 from hydronet.quality.substance import Substance
@@ -42,9 +42,8 @@ class QualityRange:
             is_telling = word == "highest" or self._substance.kind == CHEMICAL
             if is_telling and np.isfinite(values[served]).any():
                 node = served[pick(values[served])]
-                lines.append(
-                    f"{word} {amount(values[node], unit)} at {network.node_ids[node]}, {format_time(times[node])}"
-                )
+                place = f"{network.node_ids[node]}, {time_words(network, times[node])}"
+                lines.append(f"{word} {amount(values[node], unit)} at {place}")
         found = f"{self._substance.name}: {'; '.join(lines) or 'unknown'}"
         return [("Quality", found), ("Mass balance", f"closes within {abs(balance.error):.0e}")]
 

@@ -12,7 +12,7 @@ from hydronet.network.model import Network
 from hydronet.network.tank_levels import share_full, tank_nodes
 from hydronet.network.units import Units
 from hydronet.output import solution as instant
-from hydronet.output.clock import clock_column, clock_words, span_words, time_words, with_clock
+from hydronet.output.clock import clock_last, clock_words, span_words, time_words, with_clock
 from hydronet.output.demand_law import shirzad_lines
 from hydronet.output.energy import energy_document, energy_lines, energy_table, has_energy
 from hydronet.output.quality import QualityRange, mass_table, quality_document
@@ -249,14 +249,10 @@ def _extreme_tables(run: Run, extremes: Extremes, units: Units) -> Iterator[Tabl
 
 
 def _event_tables(run: Run, units: Units) -> Iterator[Table]:
-    def rows(some: list[Event]) -> Table:
-        table = event_table(some, units)
-        return replace(table, columns=[*table.columns, clock_column(run.network, [event.time for event in some])])
-
     events = iter(run.events)
-    yield rows(list(islice(events, _EVENTS_AT_A_TIME)))
+    yield clock_last(event_table(list(islice(events, _EVENTS_AT_A_TIME)), units), run.network)
     while some := list(islice(events, _EVENTS_AT_A_TIME)):
-        yield rows(some)
+        yield clock_last(event_table(some, units), run.network)
 
 
 def event_table(events: list[Event], units: Units) -> Table:

@@ -12,6 +12,7 @@ from hydronet.arrays import Floats
 from hydronet.errors import counted
 from hydronet.network.clock import format_time
 from hydronet.network.units import Units
+from hydronet.output.clock import clock_last, with_clock
 from hydronet.output.demand_law import shirzad_lines
 from hydronet.output.solution import DEMAND_WORDS, heading
 from hydronet.output.table import NO_UNIT, PERCENT, SECONDS, Block, Column, Page, Summary, Table, amount
@@ -106,7 +107,8 @@ def _cells(run: Schedule, units: Units) -> Table:
         Column("on", run.on.T.ravel(), NO_UNIT, 0),
         Column("score", run.score.T.ravel(), NO_UNIT, 3),
     ]
-    return Table("Schedule", columns + _volumes(run.supplied.T.ravel(), run.required.T.ravel(), units)[:2])
+    columns += _volumes(run.supplied.T.ravel(), run.required.T.ravel(), units)[:2]
+    return clock_last(Table("Schedule", columns), run.network)
 
 
 def _zones(run: Schedule, units: Units) -> Table:
@@ -145,7 +147,9 @@ def _periods(run: Schedule, units: Units) -> Table:
         Column("time", np.arange(len(run.on)) * run.period, SECONDS),
         Column("zones_on", run.on.sum(axis=1), NO_UNIT, 0),
     ]
-    return Table("By period", columns + _volumes(run.total_supplied, run.total_required, units))
+    return clock_last(
+        Table("By period", columns + _volumes(run.total_supplied, run.total_required, units)), run.network
+    )
 
 
 def _scenarios(runs: Sequence[Schedule], units: Units) -> Table:
@@ -204,7 +208,7 @@ def _blocks(run: Schedule, units: Units, is_brief: bool) -> Iterator[Block]:
     if not is_brief:
         yield _zones(run, units)
         yield from [_tanks(run, units)] * bool(run.network.tanks)
-        yield from (_periods(run, units), _resiliency([run]))
+        yield from (with_clock(_periods(run, units), run.network), _resiliency([run]))
 
 
 def _surplus(run: Schedule) -> float:

@@ -67,6 +67,12 @@ class Table:
     def only(self, *keys: str) -> "Table":
         return replace(self, columns=[column for column in self.columns if column.key in keys])
 
+    def without(self, *keys: str) -> "Table":
+        return replace(self, columns=[column for column in self.columns if column.key not in keys])
+
+    def plus(self, *columns: Column) -> "Table":
+        return replace(self, columns=[*self.columns, *columns])
+
     def led_by(self, key: str, value: object, unit: Unit | None = None) -> "Table":
         """With a first column that has the same value in every row."""
         return replace(self, columns=[Column(key, [value] * len(self), unit), *self.columns])

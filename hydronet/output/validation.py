@@ -9,6 +9,7 @@ import numpy as np
 from hydronet.errors import Notice, Problem, counted
 from hydronet.network.clock import format_time
 from hydronet.network.model import Network
+from hydronet.output.clock import clock_words
 from hydronet.output.machine import SCHEMA
 from hydronet.output.solution import heading, size_line
 from hydronet.output.table import NO_UNIT, Column, Page, Summary, Table
@@ -36,7 +37,7 @@ def validation_page(network: Network, reviewed: Sequence[Notice]) -> Page:
             "Units",
             f"{units.flow.label}, {units.length.label}, {units.pressure.label}; {network.options.headloss} losses",
         ),
-        ("Duration", format_time(network.times.duration)),
+        ("Duration", f"{format_time(network.times.duration)}, from {clock_words(network, 0)}"),
         ("Controls", f"{counted(len(network.controls), 'control')}, {counted(len(network.rules), 'rule')}"),
         ("Result", f"valid, with {counted(len(notices), 'warning')}" if notices else "valid"),
     ]

@@ -12,6 +12,7 @@ from hydronet.analysis.violations import Violation
 from hydronet.errors import counted
 from hydronet.network.model import Network
 from hydronet.network.units import Unit, Units
+from hydronet.output.clock import clock_last, with_clock
 from hydronet.output.solution import heading, size_line
 from hydronet.output.table import NO_UNIT, PERCENT, SECONDS, Block, Column, Page, Summary, Table, amount
 
@@ -80,15 +81,15 @@ def check_page(
 ) -> Page:
     """`baseline` is the name of its file, and `has_file` says whether limits came from one."""
     groups = {name: getattr(result, name) for name in ("violations", "mended", "known", "waived")}
-    tables = {name: violation_table(found, units) for name, found in groups.items()}
+    tables = {name: clock_last(violation_table(found, units), network) for name, found in groups.items()}
     blocks: list[Block] = [_summary(network, result, units, baseline)]
     # Nearly every network has slow pipes by the hundred. They are listed where they alone fail a gate.
     is_all_slow = all(each.key[1:] == _SLOW for each in result.violations)
     lists_slow = show_all or (is_all_slow and (baseline is not None or has_file))
-    blocks += _by_limit(result.violations, units, "", lists_slow)
-    blocks += _by_limit(result.mended, units, "Mended", show_all)
-    blocks += _by_limit(result.waived, units, "Waived", show_all)
-    blocks += _by_limit(result.known if show_all else (), units, "Known", show_all)
+    blocks += _by_limit(network, result.violations, units, "", lists_slow)
+    blocks += _by_limit(network, result.mended, units, "Mended", show_all)
+    blocks += _by_limit(network, result.waived, units, "Waived", show_all)
+    blocks += _by_limit(network, result.known if show_all else (), units, "Known", show_all)
     if result.violations and baseline is None and not has_file:
         blocks.append(_OTHER_WAYS)
     document = {
@@ -126,11 +127,14 @@ def grouped(violations: Sequence[Violation]) -> Iterator[tuple[str, list[Violati
             yield title, found
 
 
-def _by_limit(violations: Sequence[Violation], units: Units, prefix: str, lists_slow: bool) -> Iterator[Block]:
+def _by_limit(
+    network: Network, violations: Sequence[Violation], units: Units, prefix: str, lists_slow: bool
+) -> Iterator[Block]:
     for title, found in grouped(violations):
         title = f"{prefix}: {title.lower()}" if prefix else title
         is_counted = found[0].key[1:] == _SLOW and not lists_slow
-        yield f"{title}: {len(found):,}. List them with --all." if is_counted else limit_table(title, found, units)
+        table = with_clock(limit_table(title, found, units), network)
+        yield f"{title}: {len(found):,}. List them with --all." if is_counted else table
 
 
 def limit_table(title: str, found: Sequence[Violation], units: Units) -> Table:

@@ -35,12 +35,11 @@ def concerns(setup: Setup, watch: Watch) -> Iterator[tuple[float, Notice]]:
 
 
 def run_warnings(setup: Setup, run: Progress, duration: int) -> Iterator[Notice]:
-    network, watch = setup.network, run.watch
-    tanks = [network.node_ids[tank.node] for tank in network.tanks]
+    network, watch, tanks = setup.network, run.watch, setup.network.tank_ids
     if emptied := sorted(
         (time, name) for name, time in zip(tanks, watch.empty_time.tolist(), strict=True) if time == time
     ):
-        times = listing([f"{name} at {format_time(time)}" for time, name in emptied])
+        times = listing([f"{name} at {time_words(network, time)}" for time, name in emptied])
         yield Notice(
             "tank-empty", f"A tank runs empty and stops supplying: {times}.", tuple(name for _, name in emptied)
         )
@@ -48,13 +47,14 @@ def run_warnings(setup: Setup, run: Progress, duration: int) -> Iterator[Notice]
         message = f"As in EPANET, a tank all but full at the start of a step took water to its end ({listing(names)}). "
         yield Notice("tank-overfilled", message + "The excess counts as spilled; --tank-step stable avoids it.", names)
     for time, notice in concerns(setup, watch):
-        yield Notice(notice.code, f"First at {format_time(time)}: {notice.message}", notice.ids)
+        yield Notice(notice.code, f"First at {time_words(network, time)}: {notice.message}", notice.ids)
     for switch in (watch.fight_time == watch.fight_time).nonzero()[0]:
         link = network.link_ids[setup.system.switches.link[switch]]
         fighters = dict.fromkeys(
             setup.causes[int(rows[switch])] for rows in (watch.first_fighter, watch.second_fighter)
         )
-        message = f"From {format_time(watch.fight_time[switch])} these fight over link {link}: {'; '.join(fighters)}."
+        since = time_words(network, watch.fight_time[switch])
+        message = f"From {since} these fight over link {link}: {'; '.join(fighters)}."
         yield Notice("controls-fight", message, (link,))
     if names := tuple(tanks[at] for at in watch.has_swung.nonzero()[0]):
         message = f"Tank levels swing back and forth at each step ({listing(names)}), which real ones would not. "

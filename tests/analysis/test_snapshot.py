@@ -95,7 +95,7 @@ def test_every_command_looks_at_the_instant(tmp_path):
     found = sensitivity["value"], batch["mean"], scored["pressure"], heads["Orchard"]["reference"] - 47, broken["value"]
     assert found == pytest.approx([wanted] * 5, abs=0.005)
     run("report", TOWN, "--at", "peak", "--output", tmp_path / "r.html")
-    assert "8:00, the peak of demand" in (tmp_path / "r.html").read_text()
+    assert "8:00 (8:00 AM), the peak of demand" in (tmp_path / "r.html").read_text()
     assert run_json("schedule", TOWN, "--zones", "tags", "--evaluate", SAMPLES / "town-rota.csv", *at, "--horizon", 24)[
         "at"
     ]

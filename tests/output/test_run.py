@@ -104,3 +104,42 @@ def test_summaries_explain_shirzads_law(command, tmp_path):
     assert said(own, "pda") == (True, True)
     assert said(own, "shirzad", "--required-pressure", "70") == (False, True)
     assert said(own, "wagner") == (False, False)
+
+
+@pytest.mark.parametrize(
+    ("command", "text"),
+    [
+        (("solve", "--duration", "9"), "stops supplying: T at 7:13:20 (day 2, 5:43 AM)"),  # 26,000 ft3 at 1 cfs
+        (("solve", "--duration", "9"), "First at 7:13:20 (day 2, 5:43 AM):"),
+        (("solve", "--quality", "age"), "at J, 3:00 (day 2, 1:30 AM)"),
+        (("solve", "--eps", "--set", "J demand 2 at 11 PM"), "at 0:30 (11:00 PM)"),
+        (("fireflow", "--at", "2"), "Time 2:00 (day 2, 12:30 AM)"),
+        (("check", "--eps", "--pressure", "60:"), " 3:00 day 2, 1:30 AM 4"),
+        (("check", "--eps", "--pressure", "60:", "--format", "junit"), "at 3:00 (day 2, 1:30 AM); wanted"),
+        (("compare", "--eps", "--methods", "gga"), "from 0:00 (10:30 PM) to 3:00 (day 2, 1:30 AM)"),
+        (("performance", "--eps"), "\n 1:00 11:30 PM 1.00 "),
+    ],
+)
+def test_other_commands_and_warnings_give_the_clock(draining, command, text):
+    assert text in re.sub(" +", " ", run(command[0], draining, *command[1:], code=None).output)
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        ("compare", "--eps", "--methods", "gga", "--table", "times"),
+        ("performance", "--eps"),
+        ("schedule", "--available", "2", "--table", "periods"),
+    ],
+)
+def test_tables_by_time_end_with_the_clock(draining, command):
+    rows = run_csv(command[0], draining, *command[1:])
+    assert [list(row.items())[-1] for row in rows[:3]] == [("clock", clock) for clock in CLOCKS[:3]]
+
+
+def test_readings_are_summed_up_by_the_clock(draining, write):
+    readings = write("time,id,quantity,value\n1:00,T,level,14\n2:00,T,level,13\n", "levels.csv")
+    for command in "compare", "calibrate":
+        assert "2 by 1 sensor, from 1:00 (11:30 PM) to 2:00 (day 2, 12:30 AM)" in words(
+            command, draining, "--observed", readings
+        )
