@@ -1,6 +1,6 @@
 """A study of many scenarios as tables."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from typing import Any
 
@@ -27,7 +27,7 @@ def study_page(study: InstantStudy, view: View, by_scenario: bool) -> Page:
 
     def each(table: str) -> Iterator[Table]:
         for name, batch, row in _scenarios(study):
-            part = _element_tables(batch, row, view)[table].led_by("scenario", name)
+            part = element_tables(batch, row, view)[table].led_by("scenario", name)
             yield Table(part.title, [*part.columns, Column("converged", [bool(batch.converged[row])] * len(part))])
 
     document: dict[str, Any] = {"demand_model": study.law.model, "count": study.source.count}
@@ -58,18 +58,14 @@ def _scenario_document(name: str, batch: Batch, row: int, view: View) -> dict[st
         "reason": reason,
         "iterations": batch.iterations[row],
     }
-    return verdict | _element_tables(batch, row, view)
+    return verdict | element_tables(batch, row, view)
 
 
-def _element_tables(batch: Batch, row: int, view: View) -> dict[str, Table]:
-    return element_tables(batch.network, lambda quantity: getattr(batch, quantity)[row], view)
-
-
-def element_tables(network: Network, values_of: Callable[[str], Floats], view: View) -> dict[str, Table]:
-    units = view.units
+def element_tables(batch: Batch, row: int, view: View) -> dict[str, Table]:
+    network, units = batch.network, view.units
     by_node = {"head": units.length, "pressure": units.pressure, "required": units.flow, "delivered": units.flow}
     nodes, links = (
-        [Column(name, values_of(name), unit) for name, unit in kinds.items()]
+        [Column(name, getattr(batch, name)[row], unit) for name, unit in kinds.items()]
         for kinds in (by_node, {"flow": units.flow, "velocity": units.velocity})
     )
     return {

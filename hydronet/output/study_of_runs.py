@@ -56,7 +56,7 @@ def _chunks(study: RunStudy) -> Iterator[tuple[int, Runs]]:
 
 
 def _element_tables(study: RunStudy, runs: Runs, row: int, period: int, view: View) -> dict[str, Table]:
-    return instant.element_tables(study.network, lambda quantity: getattr(runs, quantity)[row, period], view)
+    return instant.element_tables(runs.instants, row * len(study.times) + period, view)
 
 
 def _documents(study: RunStudy, first: int, runs: Runs, view: View) -> Iterator[dict[str, object]]:
@@ -75,7 +75,10 @@ def _documents(study: RunStudy, first: int, runs: Runs, view: View) -> Iterator[
 def _overview(study: RunStudy, first: int, runs: Runs, units: Units) -> Table:
     """A run that failed has no figures, as those of its first hours would pass for the whole."""
     rows, void = range(len(runs.converged)), np.where(runs.converged, 0.0, np.nan)
-    pressure, is_served = runs.pressure + void[:, None, None], instant.served(study.network, runs.required)
+    pressure, is_served = (
+        runs.by_time(runs.instants.pressure) + void[:, None, None],
+        instant.served(study.network, runs.by_time(runs.instants.required)),
+    )
     least, places, periods = instant.lowest(study.network, pressure, is_served)
     is_low = (breaches(pressure, study.limits)[0] & is_served).any(axis=2)
     cut_off = (np.isnan(pressure) & is_served).any(axis=1).sum(axis=1)
@@ -85,7 +88,7 @@ def _overview(study: RunStudy, first: int, runs: Runs, units: Units) -> Table:
         Column("min_pressure", least, units.pressure),
         Column("at", places),
         Column("time", np.where(np.isnan(least), np.nan, study.times[periods]), SECONDS),
-        Column("max_velocity", runs.velocity.max(axis=(1, 2)) + void, units.velocity),
+        Column("max_velocity", runs.by_time(runs.instants.velocity).max(axis=(1, 2)) + void, units.velocity),
         Column("hours_below", is_low @ study.spans + void, HOURS, 2),
         Column("unmet", runs.unmet, units.volume),
         Column("cut_off", cut_off + void, NO_UNIT, 0),

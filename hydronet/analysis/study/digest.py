@@ -12,38 +12,44 @@ from hydronet.analysis.study.spread import breaches
 from hydronet.arrays import Bools, Floats, Ints
 from hydronet.errors import Notice
 from hydronet.network.model import Network
+from hydronet.runs.batch import Batch
 from hydronet.runs.chunk import Chunk, ChunkSolver, Keeping
 from hydronet.runs.energy import Energy, energy_faults
+from hydronet.runs.scenarios import Scenarios
 from hydronet.timeline.balance import Balance
 
 _SHORTFALL = [term.name for term in fields(Balance)].index("shortfall")
 
 
 class Runs:
-    """Arrays [scenario, time, node or link], NaN from where a run failed."""
+    """`converged`, `failed_at` and `unmet` are by scenario."""
 
     def __init__(self, network: Network, chunk: Chunk, diameter_factor: Floats | None) -> None:
-        self._network, self._diameter_factor = network, diameter_factor
-        self.head, self.flow, self.required, self.delivered = chunk.head, chunk.flow, chunk.required, chunk.delivered
+        self._network, self._chunk, self._diameter_factor = network, chunk, diameter_factor
         self.converged, self.failed_at, self.failures = chunk.converged, chunk.failure_time, chunk.failures
-        self.unmet, self._readings = chunk.balance[:, _SHORTFALL], chunk.energy
+        self.unmet = chunk.balance[:, _SHORTFALL]
 
     @cached_property
     def energy(self) -> Energy | None:
         """None for a network without pumps, or with faults in its energy data."""
         network = self._network
-        return Energy._of(network, self._readings) if network.pumps and not energy_faults(network) else None
+        return Energy._of(network, self._chunk.energy) if network.pumps and not energy_faults(network) else None
 
     @cached_property
-    def pressure(self) -> Floats:
-        return self.head - self._network.elevation
+    def instants(self) -> Batch:
+        """A row for each report time of each scenario in turn, NaN from where a run failed."""
+        chunk, wider, times = self._chunk, self._diameter_factor, self._chunk.head.shape[1]
+        count = len(self.converged) * times
+        head, flow, delivered, required = (
+            each.reshape(count, -1) for each in (chunk.head, chunk.flow, chunk.delivered, chunk.required)
+        )
+        varied = Scenarios(count, diameter_factor=None if wider is None else wider.repeat(times, axis=0))
+        verdicts = self.converged.repeat(times), np.zeros(count, int)
+        return Batch(self._network, head, flow, *verdicts, {}, varied, delivered, required)
 
-    @cached_property
-    def velocity(self) -> Floats:
-        velocity = self._network.velocity(self.flow)
-        if self._diameter_factor is not None:
-            velocity[..., self._network.pipes] /= self._diameter_factor[:, None] ** 2
-        return velocity
+    def by_time(self, values: Floats) -> Floats:
+        """An array of `instants` as [scenario, time, node or link]."""
+        return values.reshape(len(self.converged), -1, values.shape[1])
 
 
 class Order(NamedTuple):

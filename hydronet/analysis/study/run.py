@@ -14,6 +14,7 @@ from hydronet.errors import InputError, Notice, listing
 from hydronet.network.codes import EMITTER, JUNCTION, SETTING, STATUS
 from hydronet.network.model import Network
 from hydronet.physics.outlets import demand_law
+from hydronet.physics.status import NEGATIVE_PRESSURE
 from hydronet.runs.batch import Batch, as_batch, usual_chunk_size
 from hydronet.runs.chunk import Chunk, ChunkSolver
 from hydronet.runs.scenarios import Scenarios
@@ -21,7 +22,6 @@ from hydronet.runs.warnings import law_warnings
 from hydronet.runs.workers import Recipe, Workers
 
 _NAMED_FAILURES = 100
-_NEGATIVE_PRESSURE = -1e-4
 _Answer = TypeVar("_Answer")
 _Results = TypeVar("_Results")
 
@@ -117,7 +117,7 @@ class Study(ABC, Generic[_Answer, _Results]):
             notices.append(Notice("scenarios-failed", f"{message} In {name}: {first.message}", tuple(self._failures)))
         if ids := network.name_nodes(np.flatnonzero(self._was_cut_off)):
             notices.append(Notice("cut-off", f"Cut off from every source in some scenarios: {listing(ids)}.", ids))
-        negative = network.junctions[self._by_node.low[network.junctions] < _NEGATIVE_PRESSURE]
+        negative = network.junctions[self._by_node.low[network.junctions] < NEGATIVE_PRESSURE]
         if self.law.model == "dda" and (ids := network.name_nodes(negative)):
             message = f"Pressure is negative in some scenarios at {listing(ids)}; see --demand-model."
             notices.append(Notice("negative-pressure", message, ids))
