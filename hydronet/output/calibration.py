@@ -1,7 +1,5 @@
 """A calibration as tables."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from hydronet.analysis.calibration.result import Calibration, FittedFactor, labels
@@ -39,7 +37,7 @@ def calibration_page(result: Calibration, units: Units) -> Page:
         "interrupted": result.interrupted,
         "runs": result.runs,
         "start": start_text(result.after.readings),
-        "parameters": replace(parameters, columns=[*parameters.columns[:-1], partners]),
+        "parameters": parameters.without(partners.key).plus(partners),
         "correlation": result.correlation,
         **{stage: fit and _document(fit, units) for stage, fit in stages.items()},
     }
@@ -58,7 +56,7 @@ def _blocks(result: Calibration, fits: dict[str, Fit], parameters: Table, units:
     bands = band_table(result.after, units)
     return [
         Summary(heading(result.network), lines),
-        replace(shown, columns=[*shown.columns, remarks]),
+        shown.plus(remarks),
         for_people(pooled.only("fit", "quantity", "count", "ns", "rmse", "bias", "unit"), pooled.title),
         for_people(sensor_table(result.after, units), "Each sensor, after"),
         *([for_people(bands, "Acceptance bands, after")] if len(bands) else []),

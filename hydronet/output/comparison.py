@@ -13,6 +13,7 @@ from hydronet.errors import counted, plural
 from hydronet.network.units import Unit, Units
 from hydronet.output.clock import clock_last, span_words, time_words, with_clock
 from hydronet.output.fit import agreement_document, fit_blocks, fit_tables, reading_units, readings_lines, start_text
+from hydronet.output.rounding import SCIENTIFIC
 from hydronet.output.solution import DEMAND_WORDS, heading, size_line
 from hydronet.output.table import NO_UNIT, SECONDS, Block, Column, Page, Summary, Table, stacked
 
@@ -52,8 +53,7 @@ def comparison_page(comparison: Comparison, units: Units, values: bool, timings:
     document = _outcome(comparison, units, timings, passed)
     if "pressure" in comparison.quantities:
         more = [replace(column, key=f"{column.key}_residual") for column in residuals.columns[2:]]
-        pressures = side_by_side["pressures"]
-        document["pressures"] = side_by_side["pressures"] = replace(pressures, columns=[*pressures.columns, *more])
+        document["pressures"] = side_by_side["pressures"] = side_by_side["pressures"].plus(*more)
     whole = _methods(comparison, units, timings)
     tables = {name: [table] for name, table in ({"methods": whole} | side_by_side | by_time).items()}
     document |= by_time | ({"time": comparison.time} if by_time else {})
@@ -126,9 +126,9 @@ def _by_time(comparison: Comparison, units: Units) -> Table:
     columns = [
         Column("method", [method for method in drifts for _ in times]),
         Column("time", np.tile(times, len(drifts)), SECONDS),
-        Column("head_difference", np.ravel([drift.head for drift in drifts.values()]), units.length, -1),
+        Column("head_difference", np.ravel([drift.head for drift in drifts.values()]), units.length, SCIENTIFIC),
         Column("node", [name for drift in drifts.values() for name in network.name_nodes(drift.node)]),
-        Column("flow_difference", np.ravel([drift.flow for drift in drifts.values()]), units.flow, -1),
+        Column("flow_difference", np.ravel([drift.flow for drift in drifts.values()]), units.flow, SCIENTIFIC),
         Column("link", [name for drift in drifts.values() for name in network.name_links(drift.link)]),
     ]
     return clock_last(Table("Greatest differences by time", columns), network)
@@ -144,14 +144,18 @@ def _worst_times(by_time: Table) -> Table:
 def _statistics(comparison: Comparison, kind: str, unit: Unit) -> list[Column]:
     found = [entry.agreement_of(kind) for entry in comparison.methods]
     return [
-        Column(f"{kind}_{name}", [getattr(entry, name) for entry in found], *((NO_UNIT, 6) if at < 3 else (unit, -1)))
+        Column(
+            f"{kind}_{name}",
+            [getattr(entry, name) for entry in found],
+            *((NO_UNIT, 6) if at < 3 else (unit, SCIENTIFIC)),
+        )
         for at, name in enumerate(STATISTICS)
     ]
 
 
 def _for_people(comparison: Comparison, kind: str, columns: list[Column]) -> Table:
     names = ("NS", "CRM", "R2", "RMSE", "greatest")
-    renamed = [Column(name, c.values, c.unit, c.decimals) for name, c in zip(names, columns, strict=True)]
+    renamed = [replace(column, key=name) for name, column in zip(names, columns, strict=True)]
     methods = Column("method", [entry.solution.method for entry in comparison.methods])
     return Table(f"{plural(kind).title()} against the reference, with the greatest difference", [methods, *renamed])
 
@@ -187,5 +191,4 @@ def _residuals(values: Table) -> Table:
 
 
 def _with_short_names(table: Table) -> Table:
-    columns = [Column(_SHORT_NAMES.get(c.key, c.key), c.values, c.unit) for c in table.columns]
-    return Table(table.title, columns, table.badness, table.worst)
+    return replace(table, columns=[replace(each, key=_SHORT_NAMES.get(each.key, each.key)) for each in table.columns])

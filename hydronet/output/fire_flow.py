@@ -26,8 +26,7 @@ def fire_flow_page(result: FireFlow, units: Units) -> Page:
     table, has_needs = _table(result, units), np.isfinite(result.needed_flow).any()
     spare = result.available_flow - np.nan_to_num(result.needed_flow)
     hidden = {"reason", *(() if has_needs else _OF_A_NEED), *(() if result.failures else ("converged",))}
-    shown = table.only(*(column.key for column in table.columns if column.key not in hidden))
-    weakest_first = shown.take(np.argsort(np.nan_to_num(spare, nan=-np.inf), kind="stable"))
+    weakest_first = table.without(*hidden).take(np.argsort(np.nan_to_num(spare, nan=-np.inf), kind="stable"))
     blocks = Summary(heading(result.network), _summary(result, units)), weakest_first
     return Page(_members(result, units) | {"hydrants": table}, {"hydrants": [table]}, blocks, result.warnings)
 

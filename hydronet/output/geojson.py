@@ -18,7 +18,7 @@ Feature = dict[str, object]
 
 def geojson_page(solution: Solution, view: View, warnings: Sequence[Notice]) -> Page:
     def with_verdict(table: Table) -> Table:
-        return Table(table.title, [*table.columns, Column("converged", [solution.converged] * len(table))])
+        return table.plus(Column("converged", [solution.converged] * len(table)))
 
     def features() -> Iterator[Feature]:
         if view.shows_nodes:

@@ -61,11 +61,7 @@ def performance_page(
         Summary(heading(network), lines),
         tables["nodes"].take(np.lexsort((result.node_index, ~np.isin(network.junctions, ranked_nodes(network))))),
     ]
-    blocks.append(
-        tables["links"]
-        .take(np.argsort(result.index, kind="stable"))
-        .only(*(c.key for c in links if c.key not in ("velocity", "weight")))
-    )
+    blocks.append(tables["links"].take(np.argsort(result.index, kind="stable")).without("velocity", "weight"))
     models = [each for each in (result, beside) if each]
     totals = [
         Column("demand_model", [each.demand_model for each in models]),

@@ -8,6 +8,7 @@ from hydronet.network.model import Network
 from hydronet.network.quality_data import AGE, CHEMICAL
 from hydronet.network.units import Unit
 from hydronet.output.clock import time_words
+from hydronet.output.ranking import at_consumers, ranked_nodes
 from hydronet.output.solution import node_labels
 from hydronet.output.table import SECONDS, Column, Table, amount
 from hydronet.quality.substance import Substance
@@ -34,7 +35,7 @@ class QualityRange:
     def lines(self, balance: MassBalance) -> list[tuple[str, str]]:
         """For a summary. Dead ends that nobody draws from would hide what consumers get."""
         network, unit, lines = self._network, self._substance.unit, []
-        served = network.consumers if len(network.consumers) else network.junctions
+        served = ranked_nodes(network)
         for word, values, times, pick in (
             ("lowest", self._low, self._low_time, np.argmin),
             ("highest", self._high, self._high_time, np.argmax),
@@ -52,8 +53,7 @@ class QualityRange:
         low, high = Column("lowest", self._low, unit), Column("highest", self._high, unit)
         at = Column("at", self._low_time if is_chemical else self._high_time, SECONDS)
         columns = [*([low, at, high] if is_chemical else [low, high, at]), Column("last", self._last, unit)]
-        badness = np.full(len(self._low), np.nan)
-        badness[self._network.consumers] = (-self._low if is_chemical else self._high)[self._network.consumers]
+        badness = at_consumers(self._network, -self._low if is_chemical else self._high)
         title = self._substance.name
         return Table(
             title, [*node_labels(self._network), *columns], badness, f"the {'lowest' if is_chemical else 'highest'}"

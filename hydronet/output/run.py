@@ -9,8 +9,8 @@ import numpy as np
 from hydronet.errors import counted
 from hydronet.network import codes
 from hydronet.network.model import Network
-from hydronet.network.tank_levels import share_full, tank_nodes
-from hydronet.network.units import Units
+from hydronet.network.tank_levels import share_full
+from hydronet.network.units import Units, setting_unit
 from hydronet.output import solution as instant
 from hydronet.output.clock import clock_last, clock_words, span_words, time_words, with_clock
 from hydronet.output.demand_law import shirzad_lines
@@ -222,7 +222,7 @@ def _series_rows(period: Solution, view: View, show_trace: bool) -> dict[str, Ta
 
 
 def _tank_table(network: Network, extremes: Extremes, units: Units) -> Table:
-    nodes = tank_nodes(network)
+    nodes = network.tank_nodes
     pressures = {"start": extremes.first, "lowest": extremes.low, "highest": extremes.high, "end": extremes.last}
     levels = {name: values[nodes] for name, values in pressures.items()}
     columns = [Column("id", network.tank_ids), *level_columns(network, levels, extremes.low_time[nodes], units)]
@@ -262,7 +262,7 @@ def event_table(events: list[Event], units: Units) -> Table:
 
 
 def _event_document(event: Event, units: Units) -> dict[str, object]:
-    unit = units.pressure if event.type in ("prv", "psv", "pbv") else units.flow if event.type == "fcv" else NO_UNIT
+    unit = setting_unit(units, codes.LINK_KINDS.index(event.type)) if event.type in codes.LINK_KINDS else NO_UNIT
     return event._asdict() | {
         "setting": event.setting / unit.size,
         "unit": "" if np.isnan(event.setting) else unit.label,

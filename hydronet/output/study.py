@@ -28,7 +28,7 @@ def study_page(study: InstantStudy, view: View, by_scenario: bool) -> Page:
     def each(table: str) -> Iterator[Table]:
         for name, batch, row in _scenarios(study):
             part = element_tables(batch, row, view)[table].led_by("scenario", name)
-            yield Table(part.title, [*part.columns, Column("converged", [bool(batch.converged[row])] * len(part))])
+            yield part.plus(Column("converged", [bool(batch.converged[row])] * len(part)))
 
     document: dict[str, Any] = {"demand_model": study.law.model, "count": study.source.count}
     if by_scenario:
@@ -117,10 +117,6 @@ def summary_table(spread: Spread, view: View, further: Sequence[Column] = (), ti
     )
 
 
-def without(table: Table, *keys: str) -> Table:
-    return table.only(*(column.key for column in table.columns if column.key not in keys))
-
-
 def study_summary(spread: Spread, demand_model: str, units: Units, *further: tuple[str, str]) -> Summary:
     limits = [
         f"{side} {amount(limit, units.pressure)}"
@@ -143,5 +139,5 @@ def _blocks(study: InstantStudy, view: View, by_scenario: bool) -> Iterator[Bloc
     spread = study.spread()
     yield study_summary(spread, study.law.model, view.units)
     if parts:
-        yield without(stacked(parts), "reason")
-    yield without(summary_table(spread, view), "mean")
+        yield stacked(parts).without("reason")
+    yield summary_table(spread, view).without("mean")

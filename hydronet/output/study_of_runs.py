@@ -32,7 +32,7 @@ def run_study_page(study: RunStudy, view: View, by_scenario: bool) -> Page:
                 for period, time in enumerate(study.times.tolist()):
                     part = _element_tables(study, runs, row, period, view)[table].led_by("time", time, SECONDS)
                     part = part.led_by("scenario", study.source.name(first + row))
-                    yield Table(part.title, [*part.columns, Column("converged", [converged] * len(part))])
+                    yield part.plus(Column("converged", [converged] * len(part)))
 
     document: dict[str, object] = {"demand_model": study.law.model, "count": study.source.count}
     document["duration"] = study.duration
@@ -131,11 +131,7 @@ def _blocks(study: RunStudy, view: View, by_scenario: bool) -> Iterator[Block]:
     spread, span = study.spread(), f"{format_time(study.duration)} hours, {counted(len(study.times), 'report time')}"
     yield instant.study_summary(spread, study.law.model, view.units, ("Runs", span))
     if parts:
-        yield instant.without(stacked(parts), "reason", *(() if spread.failed else ("failed_at", "converged")))
+        yield stacked(parts).without("reason", *(() if spread.failed else ("failed_at", "converged")))
     unneeded = "mean", "maximum", *(["chance_above"] if study.limits[1] is None else [])
-    yield instant.without(_summary_table(spread, view), *unneeded)
-    yield (
-        instant.without(_times_table(spread, view.units), "mean")
-        if study.by_time
-        else "See each time with --table times."
-    )
+    yield _summary_table(spread, view).without(*unneeded)
+    yield (_times_table(spread, view.units).without("mean") if study.by_time else "See each time with --table times.")

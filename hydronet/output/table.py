@@ -13,6 +13,7 @@ from hydronet.network.units import PERCENT as PERCENT
 
 NO_UNIT = Unit("")
 SECONDS = Unit("s")
+PERCENT_POINTS = Unit("%")  # for values that are in percent already
 
 
 @dataclass(frozen=True)
@@ -117,7 +118,7 @@ def quantity_units(units: Units) -> dict[str, Unit]:
         "gradient": units.gradient,
         "volume": units.volume,
         "time": SECONDS,
-        "percent_full": Unit("%"),
+        "percent_full": PERCENT_POINTS,
     }
 
 
