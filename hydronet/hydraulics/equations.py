@@ -13,6 +13,7 @@ from scipy.sparse import csc_array
 from hydronet.arrays import Bools, Floats, Ints
 from hydronet.hydraulics.convergence import RUNAWAY_FLOW
 from hydronet.hydraulics.devices import device_loss, device_step
+from hydronet.hydraulics.elements import STORAGE
 from hydronet.hydraulics.instant import Instant, State
 from hydronet.hydraulics.laplacian import Laplacian
 from hydronet.hydraulics.pockets import are_pulled_alike, engage_outlets, is_pinned, weigh_pockets
@@ -147,6 +148,8 @@ class Equations:
             excess[branches.outlets], rise, miss = outlets.outlet_line(
                 self.share, self.head[table.node] - self.base, *law
             )
+            if self.system.has_elastic_tanks:  # their law is a straight line, whose slope a level at rest hides
+                rise[table.role == STORAGE] = 1.0
             conductance[branches.outlets] = self.wet_capacity * rise
             head_error = max(head_error, (miss * (self.wet_capacity > 0)).max())
             if self.has_pockets:

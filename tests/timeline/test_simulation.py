@@ -154,6 +154,23 @@ def test_the_stable_step_approaches_the_same_answer_and_balances(read_text):
     assert abs(stable.balance.error) + abs(stable.balance.rounding) <= 1e-6 * stable.balance.supplied
 
 
+def test_the_stable_step_copes_with_a_tank_that_is_shut_in_and_one_that_supplies_alone():
+    builder = hydronet.NetworkBuilder(duration=7200).add_junction("J", 0, 0.005)
+    for name, is_closed in (("Working", False), ("Spare", True)):
+        builder.add_tank(name, 30, level=3, max_level=5, diameter=6)
+        builder.add_pipe(name, name, "J", 100, 0.15, 120, closed=is_closed)
+    simulation = hydronet.simulate(builder.build(), tank_step="stable")
+    assert simulation.level[-1, 1:] == pytest.approx([3 - 0.005 * 7200 / (math.pi * 9), 3], abs=1e-4)
+
+
+def test_the_stable_step_stays_near_epanet_on_a_large_network():
+    simulation = hydronet.simulate(LIBRARY / "Net6.inp", duration=3600, tank_step="stable")
+    network, wanted = simulation.network, epanet(LIBRARY / "Net6.inp", extended=True)[3600].head
+    assert simulation.head[-1, network.tank_nodes] == pytest.approx(
+        [wanted[name] for name in network.tank_ids], abs=0.3
+    )
+
+
 def test_a_control_on_a_reservoir_waits_for_its_level():
     assert [period.status[2] for period in differ("control-on-reservoir-level")] == ["open", "open", "closed", "closed"]
 
