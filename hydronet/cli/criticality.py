@@ -59,7 +59,7 @@ def command(**given: object) -> None:
     elif request.format == "html":
         from hydronet.output.report.criticality import criticality_report
 
-        request.write_report(criticality_report(result, request.units))
+        request.write_report(criticality_report(result, request.units, flags["max_shortfall"]))
     else:
         page = criticality_page(result, request.units, lists_consumers=flags["links"] is not None)
         request.write(page, "segments" if result.segments else "closures")

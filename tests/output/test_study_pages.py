@@ -45,6 +45,18 @@ def test_criticality_gives_each_link_its_closure_or_segment(open_page):
     assert reader.facts()["Segment"] == reader.rows("Segments")[0][0]
 
 
+def test_criticality_leads_with_the_verdict_on_its_limit(open_page):
+    demand = epanet(TOWN)[0].demand
+    valley = sum(demand[name] for name in ("Bridge", "Mill", "Meadow", "Quay"))
+    share = valley / sum(flow for name, flow in demand.items() if name not in ("Wells", "Tower"))
+    reader = open_page("criticality", TOWN, "--max-shortfall", share - 0.01, code=1)
+    verdict = reader.texts("#findings .bad")[0]
+    assert verdict.startswith("FAILED") and all(name in verdict for name in ("3 closures", "P12", "Gate", "P13"))
+    assert reader.search("P13") and reader.texts("#panel p")[0].startswith(f"Loses too much: {100 * share:.2f} %")
+    reader = open_page("criticality", TOWN, "--max-shortfall", share + 0.01)
+    assert reader.texts("#findings .good")[0].startswith("Passed") and not reader.texts("#legend input")
+
+
 def test_calibration_maps_each_factor_and_charts_each_sensor(open_page):
     command = "calibrate", TOWN, "--observed", SAMPLES / "town-loggers.csv", "--groups", SAMPLES / "town-groups.csv"
     factors = {each["group"]: each["factor"] for each in run_json(*command)["parameters"]}

@@ -6,16 +6,18 @@ from dataclasses import replace
 import numpy as np
 
 from hydronet.analysis.closures.result import Criticality
+from hydronet.errors import counted, listing
 from hydronet.network.units import Units
 from hydronet.output.classed_map import criticality_map
 from hydronet.output.criticality import criticality_page, outage_words
-from hydronet.output.report.content import Element, Family, Finding, Layer, Listing, Report, Section
+from hydronet.output.report.content import Element, Family, Finding, Layer, Listing, Marks, Report, Section
 from hydronet.output.report.layers import word_layer
 from hydronet.output.report.studies import blocks_of, class_layers, column_layers
 from hydronet.output.table import PERCENT, Table, amount
 
 
-def criticality_report(result: Criticality, units: Units) -> Report:
+def criticality_report(result: Criticality, units: Units, max_shortfall: float | None) -> Report:
+    """`max_shortfall` is the greatest share of the demand that a shutdown may lose."""
     summary, tables = blocks_of(criticality_page(result, units, lists_consumers=True))
     members = _members(result)
     places = {name: elements[0] for name, elements in members.items()}
@@ -27,14 +29,16 @@ def criticality_report(result: Criticality, units: Units) -> Report:
             Element("link", link) for table in tables for column in table.only("link").columns for link in column.values
         ],
     }
+    beyond = _beyond(result, max_shortfall)
     return Report(
         result.network,
         units,
         summary,
         f"Who goes short when each {'segment' if result.segments else 'link'} is shut {outage_words(result)}",
-        _findings(result, places, units),
+        [*_verdict(result, max_shortfall, list(beyond)), *_findings(result, places, units)],
         [*class_layers(criticality_map(result), "Demand lost"), *_layers(result, members, tables[0])] if tables else [],
-        sections=[Section(table.title, [Listing(replace(table, title=""), leads[table.title])]) for table in tables],
+        [Marks("Loses too much", "#000000", {places[name]: note for name, note in beyond.items()})],
+        [Section(table.title, [Listing(replace(table, title=""), leads[table.title])]) for table in tables],
         warnings=result.warnings,
     )
 
@@ -47,6 +51,32 @@ def _members(result: Criticality) -> dict[str, list[Element]]:
         name: [*(Element("link", link) for link in links), *(Element("node", node) for node in nodes)]
         for name, links, nodes in zip(result.segments.ids, result.segment_links, result.segment_nodes, strict=True)
     }
+
+
+def _beyond(result: Criticality, most: float | None) -> dict[str, str]:
+    """A note on each shutdown that loses more, the worst first."""
+    if most is None:
+        return {}
+    shown = result.segments or result.closures
+    return {
+        shown.ids[row]: f"{amount(shown.share[row], PERCENT)}, against a limit of {amount(most, PERCENT)}"
+        for row in shown.ranking
+        if shown.share[row] > most
+    }
+
+
+def _verdict(result: Criticality, most: float | None, beyond: Sequence[str]) -> list[Finding]:
+    """A shutdown without an answer cannot pass."""
+    if most is None:
+        return []
+    shown, noun = (result.segments, "segment") if result.segments else (result.closures, "closure")
+    limit = f"more than {amount(most, PERCENT)} of the demand"
+    if beyond:
+        return [Finding(f"FAILED: {limit} is lost by {counted(len(beyond), noun)}: {listing(beyond)}.", "bad")]
+    if shown.failures:
+        unknown = counted(len(shown.failures), noun)
+        return [Finding(f"NOT KNOWN whether {limit} is lost: there is no solution for {unknown}.", "bad")]
+    return [Finding(f"Passed: no {noun} loses {limit}.", "good")]
 
 
 def _findings(result: Criticality, places: dict[str, Element], units: Units) -> list[Finding]:
