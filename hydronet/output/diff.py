@@ -1,59 +1,21 @@
 """Two models side by side: what differs in them, and what that does."""
 
-from collections import Counter
 from collections.abc import Sequence
-from itertools import cycle
 
 import numpy as np
 
 from hydronet.analysis.diff import Effects, Shifts
-from hydronet.errors import Notice, counted, shorten
+from hydronet.errors import Notice, counted
 from hydronet.inp.differences import Difference
 from hydronet.network.clock import format_time
 from hydronet.network.model import Network
-from hydronet.network.properties import Value
 from hydronet.network.units import Unit, Units
+from hydronet.output.differences import Measures, model_table, model_words
 from hydronet.output.ranking import ranked_nodes
 from hydronet.output.solution import heading, size_line
-from hydronet.output.table import NO_UNIT, SECONDS, Block, Column, Page, Summary, Table, amount
+from hydronet.output.table import SECONDS, Block, Column, Page, Summary, Table, amount
 
 _ROWS_FOR_PEOPLE, _CUT_OFF_FOR_PEOPLE = 10, 3
-_LONGEST_SERIES = 40
-_COLUMNS = ("kind", "id", "change", "property")
-
-
-class _Measures:
-    def __init__(self, network: Network, units: Units, is_plain_si: bool) -> None:
-        diameter, height = units.pipe_units("D-W", is_plain_si)
-        self._units = {name: getattr(units, name) for name in ("length", "flow", "pressure", "volume", "power")}
-        self._units |= {"diameter": diameter, "roughness_height": height, "time": SECONDS, "leak": Unit("mm2", 1e-6)}
-        self._units["emitter"] = units.emitter(network.options.emitter_exponent)
-
-    def _of(self, value: Value) -> list[Unit]:
-        return [self._units.get(quantity, NO_UNIT) for quantity in value.quantities]
-
-    def label(self, difference: Difference) -> str:
-        value = difference.new or difference.old
-        return ", ".join(unit.label for unit in self._of(value) if unit.label) if value else ""
-
-    def converted(self, value: Value | None) -> str | float | list[float] | None:
-        if value is None or isinstance(value.content, str):
-            return value and str(value.content)
-        numbers = value.content if isinstance(value.content, tuple) else (value.content,)
-        shown = [float(f"{number / unit.size:.12g}") for number, unit in zip(numbers, cycle(self._of(value)))]
-        return shown if isinstance(value.content, tuple) else shown[0]
-
-    def words(self, value: Value | None, other: Value | None) -> str | None:
-        """A long series is shown from where it first differs from the other."""
-        shown, beside = self.converted(value), self.converted(other)
-        if isinstance(shown, float):
-            return format_time(shown) if value and value.quantities == ("time",) else f"{shown:.7g}"
-        if not isinstance(shown, list):
-            return shown
-        pairs = enumerate(zip(shown, beside, strict=False)) if isinstance(beside, list) and len(shown) > 8 else ()
-        first = next((at for at, (one, two) in pairs if one != two), 0)
-        text = " ".join(f"{number:.7g}" for number in shown[first:])
-        return shorten(f"from number {first + 1}: " * bool(first) + text, _LONGEST_SERIES)
 
 
 def diff_page(
@@ -68,8 +30,8 @@ def diff_page(
     warnings: Sequence[Notice],
 ) -> Page:
     """`network` is the new model, and `limit` the greatest change of pressure that passes."""
-    measures = _Measures(network, units, is_plain_si)
-    model = _model_table(differences, measures, for_people=False)
+    measures = Measures(network, units, is_plain_si)
+    model = model_table(differences, measures, for_people=False)
     results = {
         "pressures": _shift_table("Pressures", effects.pressure, units.pressure),
         "flows": _shift_table("Flows", effects.flow, units.flow),
@@ -92,14 +54,14 @@ def diff_page(
             for name, (old, new) in (("delivered", effects.delivered), ("shortfall", effects.shortfall))
         },
     }
-    lines = [size_line(network), ("Model", _model_words(differences)), *_effect_lines(effects, units)]
+    lines = [size_line(network), ("Model", model_words(differences)), *_effect_lines(effects, units)]
     if failure:
         lines.append(("Result", f"NOT CONVERGED. {failure.message}"))
     elif limit is not None:
         verdict = f"FAILED at {counted(len(beyond), 'junction')}" if beyond else "passed"
         lines.append(("Result", f"{verdict}; pressures may change by {amount(limit, units.pressure)}"))
     blocks: list[Block] = [Summary(heading(network), lines)]
-    blocks += [_model_table(differences, measures, for_people=True)] * bool(differences)
+    blocks += [model_table(differences, measures, for_people=True)] * bool(differences)
     ranked = results if show_all else results | {"pressures": _of_consumers(results["pressures"], network)}
     shown = [_for_people(table, len(effects.times) > 1, show_all) for table in ranked.values() if len(table)]
     blocks += shown
@@ -107,14 +69,6 @@ def diff_page(
         blocks.append("See every row with --all, or one whole table with --table.")
     tables = {"differences": model, **results}
     return Page(document, {name: [table] for name, table in tables.items()}, blocks, (*warnings, *effects.warnings))
-
-
-def _model_table(differences: Sequence[Difference], measures: _Measures, for_people: bool) -> Table:
-    columns = [Column(name, [getattr(each, name) for each in differences]) for name in _COLUMNS]
-    for name, other in (("old", "new"), ("new", "old")):
-        pairs = [(getattr(each, name), getattr(each, other)) for each in differences]
-        columns.append(Column(name, [measures.words(*p) if for_people else measures.converted(p[0]) for p in pairs]))
-    return Table("Model", [*columns, Column("unit", [measures.label(each) for each in differences])])
 
 
 def _shift_table(title: str, shifts: Shifts, unit: Unit) -> Table:
@@ -138,14 +92,6 @@ def _for_people(table: Table, has_times: bool, show_all: bool) -> Table:
     cut_off = int(np.isnan(next(column for column in table.columns if column.key == "change").values).sum())
     rows = np.delete(np.arange(len(table)), np.s_[_CUT_OFF_FOR_PEOPLE:cut_off])[:_ROWS_FOR_PEOPLE]
     return Table(f"{table.title}: {len(rows)} of {len(table):,} changes, largest first", table.take(rows).columns)
-
-
-def _model_words(differences: Sequence[Difference]) -> str:
-    # An element counts once however many of its properties changed; a link may have several controls.
-    keys = {(*each[:3], at * (each.kind == "control")): each for at, each in enumerate(differences)}
-    counts = Counter((each.kind, each.change) for each in keys.values())
-    parts = [f"{counted(n, kind) if kind[-1] != 's' else kind} {change}" for (kind, change), n in counts.items()]
-    return ", ".join(parts) or "no differences"
 
 
 def _effect_lines(effects: Effects, units: Units) -> list[tuple[str, str]]:
