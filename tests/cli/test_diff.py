@@ -65,12 +65,24 @@ def test_energy_and_quality_data_are_compared(write):
     document = run_json("diff", old, town_with("new.inp", 0.25, -1.5, 900, "FIFO"))
     found = {(row["id"], row["property"]): (row["old"], row["new"], row["unit"]) for row in document["differences"]}
     assert found == {
-        ("Pump", "price"): (None, 0.25, ""),
-        ("P6", "wall_per_day"): (None, -1.5, "m"),
-        ("Mill", "source_strength"): (600, 900, ""),
+        ("Pump", "price"): (None, 0.25, "per kWh"),
+        ("P6", "wall_per_day"): (None, -1.5, "m/d"),
+        ("Mill", "source_strength"): (600, 900, "mg/min"),
         ("Tower", "mixing"): (None, "FIFO", ""),
     }
     assert ("options", "", "changed", "price") in rows(run_json("diff", TOWN, old))
+
+
+def test_a_wall_of_order_zero_is_shown_as_a_us_file_has_it(write):
+    old = LOOP.replace("LPS", "GPM") + "[REACTIONS]\nOrder Wall 0\n"
+    (row,) = run_json("diff", write(old, "old.inp"), write(old + "Global Wall -0.3\n"))["differences"]
+    assert (row["new"], row["unit"]) == (-0.3, "mg/ft2/d")
+
+
+def test_people_read_a_curve_by_points_and_a_time_in_hours(write):
+    new = TOWN.read_text().replace("50    68", "50    70").replace("Report Timestep     1:00", "Report Timestep 0:30")
+    text = " ".join(run("diff", TOWN, write(new)).stdout.split())
+    assert "(50, 70)" in text and "1:00 0:30 h:mm" in text
 
 
 @pytest.mark.parametrize("flags", [(), ("--eps",), ("--at", "18:00")])
