@@ -14,8 +14,9 @@ from hydronet.arrays import Floats
 from hydronet.network import codes
 from hydronet.network.clock import format_time
 from hydronet.network.model import Network
+from hydronet.network.placement import is_drawn, paths, positions
 from hydronet.network.units import Units
-from hydronet.output.drawing import CUT_OFF_COLOUR, PRESSURE_COLOURS, VELOCITY_COLOURS, Drawing, draw
+from hydronet.output.drawing import CUT_OFF_COLOUR, PRESSURE_COLOURS, VELOCITY_COLOURS, node_size
 from hydronet.output.plots.canvas import GREY, HALO, figure, label
 from hydronet.output.solution import heading
 from hydronet.runs.solution import Solution
@@ -30,6 +31,21 @@ _SIDES = (
 )
 
 
+class _Drawing(NamedTuple):
+    """Pressures and velocities are in the user's units."""
+
+    place: Floats
+    lines: list[Floats]
+    middle: Floats
+    note: str
+    pressure: Floats
+    pressure_range: tuple[float, float]
+    velocity: Floats
+    top_velocity: float
+    node_size: float  # points across
+    line_width: float
+
+
 class _Shading(NamedTuple):
     title: str
     values: Floats
@@ -37,7 +53,33 @@ class _Shading(NamedTuple):
     scale: Normalize
 
 
-def _shadings(solution: Solution, drawing: Drawing, units: Units) -> tuple[_Shading, _Shading]:
+def _drawing(solution: Solution, units: Units) -> _Drawing:
+    network, place = solution.network, positions(solution.network)
+    lines = paths(network, place, is_drawn(network))
+    middle = np.array([(line[(len(line) - 1) // 2] + line[len(line) // 2]) / 2 for line in lines])
+    pressure, velocity = solution.pressure / units.pressure.size, solution.velocity / units.velocity.size
+    known = pressure[network.junctions][np.isfinite(pressure[network.junctions])]
+    # In a large network a few extremes would leave all else one colour.
+    tail = 1.0 if len(place) > 200 else 0.0
+    low, high = np.percentile(known, [tail, 100 - tail]) if len(known) else (0.0, 1.0)
+    size = node_size(len(place))
+    note = "" if is_drawn(network) else "The file has no coordinates; this layout is automatic."
+    top = max(float(np.percentile(velocity, 100 - tail)), 1e-6)
+    return _Drawing(
+        place,
+        lines,
+        middle,
+        note,
+        pressure,
+        (float(low), float(max(high, low + 1e-3))),
+        velocity,
+        top,
+        size,
+        max(size / 3.2, 0.8),
+    )
+
+
+def _shadings(solution: Solution, drawing: _Drawing, units: Units) -> tuple[_Shading, _Shading]:
     """Of the nodes and of the links."""
     substance, at_nodes, in_links = solution.substance, solution.quality, solution.link_quality
     if substance and at_nodes is not None and in_links is not None and np.isfinite(at_nodes).all():
@@ -58,7 +100,7 @@ def _shadings(solution: Solution, drawing: Drawing, units: Units) -> tuple[_Shad
 
 
 def plot_map(path: str, solution: Solution, units: Units) -> None:
-    network, drawing = solution.network, draw(solution, units)
+    network, drawing = solution.network, _drawing(solution, units)
     by_node, by_link = _shadings(solution, drawing, units)
     with figure(path, heading(network), 10, 7.5) as drawn:
         axes = drawn.subplots()
@@ -107,7 +149,7 @@ def plot_map(path: str, solution: Solution, units: Units) -> None:
         _add_labels(drawn, axes, network, drawing)
 
 
-def _add_labels(drawn: Figure, axes: Axes, network: Network, drawing: Drawing) -> None:
+def _add_labels(drawn: Figure, axes: Axes, network: Network, drawing: _Drawing) -> None:
     """Sources first, then junctions and links, as far as they are few. Each goes where it covers no other."""
     is_small = len(drawing.place) <= _MOST_NODE_LABELS
     if not is_small and len(network.sources) > _MOST_SOURCE_LABELS:
@@ -118,7 +160,7 @@ def _add_labels(drawn: Figure, axes: Axes, network: Network, drawing: Drawing) -
         labels += [(name, place, _LINK_STYLE) for name, place in zip(network.link_ids, drawing.middle, strict=True)]
     drawn.draw_without_rendering()  # settles the layout, on which the room for labels depends
     taken = [Bbox([place - 3, place + 3]) for place in axes.transData.transform([each[1] for each in labels])]
-    paths = [Path(axes.transData.transform(line)) for line in drawing.lines if is_small]
+    routes = [Path(axes.transData.transform(line)) for line in drawing.lines if is_small]
     for name, place, (colour, style) in labels:
         text = axes.annotate(label(name, 14), tuple(place), xytext=(0, 0), textcoords="offset points", fontsize=8)
         text.set(color=colour, fontstyle=style, path_effects=HALO, in_layout=False)
@@ -127,7 +169,7 @@ def _add_labels(drawn: Figure, axes: Axes, network: Network, drawing: Drawing) -
             text.set(position=offset, horizontalalignment=across, verticalalignment=up)
             box = text.get_window_extent()
             if box.x0 > 0 and not box.count_overlaps(taken):
-                free.append((sum(path.intersects_bbox(box, filled=False) for path in paths), box, offset, across, up))
+                free.append((sum(path.intersects_bbox(box, filled=False) for path in routes), box, offset, across, up))
         if not free:
             text.remove()
             continue
