@@ -1,12 +1,20 @@
 """What the static map and the report's map have in common."""
 
+from typing import Literal, NamedTuple
+
 import numpy as np
 
 PRESSURE_COLOURS = ("#d7301f", "#fc9d4f", "#f2dc6b", "#74c476", "#2b8cbe", "#1b3f8b")
 VELOCITY_COLOURS = ("#c9c9d6", "#a79fc9", "#9370b8", "#92369b", "#6e016b")
 CUT_OFF_COLOUR = "#000000"
-EDIT_COLOURS = {"changed": "#e69f00", "added": "#009e73", "removed": "#cc79a7"}
-KINDS_OF_A_LINK = ("pipe", "pump", "valve", "control")  # of the differences whose ID is a link's
+
+Family = Literal["node", "link"]
+
+
+class Element(NamedTuple):
+    family: Family
+    id: str
+    is_removed: bool = False  # from an older model; another element may have its ID now
 
 
 def node_size(count: int) -> float:

@@ -18,12 +18,28 @@ def test_diff_shows_both_models_at_any_time(open_page, write):
     assert reader.texts("#panel p") == ["Changed: diameter from 200 to 100 mm"]
 
 
-def test_diff_lists_what_the_map_cannot_show(open_page, write):
+def test_diff_follows_a_pipe_that_is_renamed_or_turned_round(open_page, write):
     new = LOOP.replace("P4 J1 J3", f"{MARKUP} J1 J3").replace("P2 J1 J2", "P2 J2 J1")
     reader = open_page("diff", write(LOOP, "old.inp"), write(new))
     assert {("P4", "removed"), (MARKUP, "added")} <= {(row[1], row[2]) for row in reader.rows("Edits")}
     assert reader.search("P2") and reader.number("Change of flow") == 0
     assert reader.search(MARKUP) and reader.texts("#panel p")[0].startswith("Added")
+
+
+def test_diff_draws_what_was_removed(open_page, write):
+    old = LOOP + f"[JUNCTIONS]\n{MARKUP} 5 1\n[PIPES]\nP5 J3 {MARKUP} 100 100 120\n"
+    new = LOOP.replace("P4 J1 J3 450 100 120\n", "") + "[VALVES]\nP4 J1 J3 100 TCV 5\n"
+    reader = open_page("diff", write(old, "old.inp"), write(new))
+    reader.page.click("tr:has(td:text-is('removed')) a:text-is('P4')")
+    assert reader.texts("#panel small") == ["removed pipe"]
+    assert reader.texts("#panel p") == ["Removed: it ran from J1 to J3"]
+    reader.page.click("tr:has(td:text-is('added')) a:text-is('P4')")
+    assert reader.texts("#panel small") == ["TCV"]
+    reader.page.mouse.click(*reader.centre_on(MARKUP))
+    assert (reader.selected(), reader.texts("#panel p")) == (MARKUP, ["Removed: its links were P5"])
+    with_them = reader.picture()
+    reader.page.click("#legend label:has-text('Removed (3)')")
+    assert reader.picture() != with_them
 
 
 def test_fire_flow_leads_with_the_hydrants_that_fall_short(open_page):

@@ -15,7 +15,8 @@ from hydronet.network.clock import format_time
 from hydronet.network.model import Network
 from hydronet.network.placement import is_drawn, paths, positions
 from hydronet.network.units import Units
-from hydronet.output.drawing import CUT_OFF_COLOUR, EDIT_COLOURS, KINDS_OF_A_LINK, node_size
+from hydronet.output.drawing import CUT_OFF_COLOUR, node_size
+from hydronet.output.drawn_edits import EDIT_COLOURS, Edit, edit_of, removed_shapes
 from hydronet.output.plots.canvas import GREY, HALO, figure, label
 from hydronet.output.solution import heading
 
@@ -33,7 +34,7 @@ def plot_diff(
     with figure(path, heading(new), 10, 7.5) as drawn:
         axes = drawn.subplots()
         axes.add_collection(LineCollection(lines, colors="#bbbbbb", linewidths=max(size / 5, 0.6), zorder=1))
-        _mark_edits(axes, old, new, place, lines, differences, size)
+        _mark_edits(axes, _shapes(old, new, differences, place, lines), size)
         wet = new.junctions[~np.isnan(change[new.junctions])]
         wet = wet[np.argsort(np.abs(change[wet]))]  # the largest on top
         reach = max(float(np.abs(change[wet]).max(initial=0.0)), 0.01)
@@ -61,44 +62,33 @@ def _caption(times: Sequence[int]) -> str:
     return f"At {format_time(times[0])}." if times else "There is no solution to compare."
 
 
-def _mark_edits(
-    axes: Axes,
-    old: Network,
-    new: Network,
-    place: Floats,
-    lines: list[Floats],
-    differences: Sequence[Difference],
-    size: float,
-) -> None:
-    # What was removed is drawn where the old file had it, or else between those of its nodes that are left.
-    old_place = old.coordinates.copy() if is_drawn(new) else np.full_like(old.coordinates, np.nan)
-    for name in set(old.node_ids) & set(new.node_ids):
-        old_place[old.node_index(name)] = place[new.node_index(name)]
-    layouts = {False: (new, place, lines), True: (old, old_place, paths(old, old_place, is_drawn(new)))}
-    shapes: dict[str, dict[tuple[bool, str], Floats]] = {change: {} for change in EDIT_COLOURS}
-    for each in differences:
-        change, is_link = "changed" if each.kind == "control" else each.change, each.kind in KINDS_OF_A_LINK
-        network, nodes, links = layouts[change == "removed"]
-        if is_link and each.id in network.link_numbers:
-            shapes[change].setdefault((True, each.id), links[network.link_index(each.id)])
-        elif each.kind in codes.NODE_KINDS:
-            shapes[change][False, each.id] = nodes[[network.node_index(each.id)]]
-    has_labels = sum(map(len, shapes.values())) <= _MOST_LABELS
-    for change, found in shapes.items():
-        if not found:
+def _shapes(
+    old: Network, new: Network, differences: Sequence[Difference], place: Floats, lines: list[Floats]
+) -> dict[Edit, Floats]:
+    shapes = {Edit(each, "removed"): shape for each, shape in removed_shapes(old, new, differences).items()}
+    for edit in filter(None, map(edit_of, differences)):
+        family, name, is_removed = edit.element
+        if not is_removed and name in (new.node_numbers if family == "node" else new.link_numbers):
+            shapes[edit] = place[[new.node_index(name)]] if family == "node" else lines[new.link_index(name)]
+    return shapes
+
+
+def _mark_edits(axes: Axes, shapes: dict[Edit, Floats], size: float) -> None:
+    is_few = len(shapes) <= _MOST_LABELS
+    for change, colour in EDIT_COLOURS.items():
+        if not (found := {edit.element: shape for edit, shape in shapes.items() if edit.change == change}):
             continue
-        routes = [shape for (is_link, _), shape in found.items() if is_link]
+        routes = [shape for element, shape in found.items() if element.family == "link"]
+        style = (0, (2, 1)) if change == "removed" else "-"
         axes.add_collection(
-            LineCollection(routes, colors=EDIT_COLOURS[change], linewidths=max(size / 2, 2), label=change)
+            LineCollection(routes, colors=colour, linewidths=max(size / 2, 2), linestyles=style, label=change)
         )
         # A short link would be lost under its nodes, so where edits are few each has a ring too.
-        ringed = {key: shape.mean(axis=0) for key, shape in found.items() if has_labels or not key[0]}
+        ringed = {each: shape.mean(axis=0) for each, shape in found.items() if is_few or each.family == "node"}
         x, y = np.reshape(list(ringed.values()), (-1, 2)).T
-        area = max(2.2 * size, 13) ** 2 if has_labels else (1.3 * size) ** 2
-        axes.scatter(
-            x, y, area, "none", edgecolors=EDIT_COLOURS[change], linewidths=1.8 if has_labels else 0.6, zorder=2.5
-        )
-        for (_, name), middle in ringed.items() if has_labels else ():
+        area = max(2.2 * size, 13) ** 2 if is_few else (1.6 * size) ** 2
+        axes.scatter(x, y, area, "none", edgecolors=colour, linewidths=1.8 if is_few else size / 6, zorder=2.5)
+        for element, (x, y) in ringed.items() if is_few else ():
             axes.annotate(
-                label(name, 14), middle, xytext=(9, 9), textcoords="offset points", path_effects=HALO, zorder=5
+                label(element.id, 14), (x, y), xytext=(9, 9), textcoords="offset points", path_effects=HALO, zorder=5
             )

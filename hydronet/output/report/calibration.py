@@ -11,21 +11,9 @@ from hydronet.analysis.loggers.sensors import Sensor
 from hydronet.errors import counted
 from hydronet.network.units import Unit, Units
 from hydronet.output.calibration import calibration_page
+from hydronet.output.drawing import Element, Family
 from hydronet.output.fit import reading_units, sensor_table
-from hydronet.output.report.content import (
-    Axis,
-    Chart,
-    Charts,
-    Element,
-    Family,
-    Finding,
-    Layer,
-    Line,
-    Listing,
-    Marks,
-    Report,
-    Section,
-)
+from hydronet.output.report.content import Axis, Chart, Charts, Finding, Layer, Line, Listing, Marks, Report, Section
 from hydronet.output.report.layers import head_decimals, word_layer
 from hydronet.output.report.studies import blocks_of
 from hydronet.output.table import amount

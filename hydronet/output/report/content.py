@@ -11,14 +11,8 @@ from hydronet.arrays import Floats, Ints
 from hydronet.errors import Notice
 from hydronet.network.model import Network
 from hydronet.network.units import Unit, Units
+from hydronet.output.drawing import Element, Family
 from hydronet.output.table import NO_UNIT, Summary, Table
-
-Family = Literal["node", "link"]
-
-
-class Element(NamedTuple):
-    family: Family
-    id: str
 
 
 @dataclass(frozen=True)
@@ -50,6 +44,14 @@ class Marks(NamedTuple):
     colour: str
     notes: dict[Element, str]
     is_urgent: bool = True  # others start hidden where they would cover the map
+
+
+class Removed(NamedTuple):
+    """An element that the network no longer has. The map shows it while its mark is on."""
+
+    element: Element
+    kind: str
+    points: Floats
 
 
 class Line(NamedTuple):
@@ -123,6 +125,7 @@ class Report:
     layers: Sequence[Layer] = ()
     marks: Sequence[Marks] = ()
     sections: Sequence[Section] = ()
+    removed: Sequence[Removed] = ()
     times: Sequence[int] = ()  # of the layers
     opening_time: int | None = None
     unsolved_times: set[int] = field(default_factory=set)

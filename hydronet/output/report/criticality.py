@@ -10,7 +10,8 @@ from hydronet.errors import counted, listing
 from hydronet.network.units import Units
 from hydronet.output.classed_map import criticality_map
 from hydronet.output.criticality import criticality_page, outage_words
-from hydronet.output.report.content import Element, Family, Finding, Layer, Listing, Marks, Report, Section
+from hydronet.output.drawing import Element, Family
+from hydronet.output.report.content import Finding, Layer, Listing, Marks, Report, Section
 from hydronet.output.report.layers import word_layer
 from hydronet.output.report.studies import blocks_of, class_layers, column_layers
 from hydronet.output.table import PERCENT, Table, amount

@@ -7,15 +7,15 @@ import numpy as np
 
 from hydronet.analysis.diff import Effects, directions
 from hydronet.arrays import Floats, Ints
-from hydronet.errors import Notice
+from hydronet.errors import Notice, listing
 from hydronet.inp.differences import Difference
-from hydronet.network import codes
 from hydronet.network.model import Network
 from hydronet.network.units import Units
 from hydronet.output.clock import span_words, time_words
-from hydronet.output.drawing import EDIT_COLOURS, KINDS_OF_A_LINK
+from hydronet.output.drawing import Element
+from hydronet.output.drawn_edits import EDIT_COLOURS, edit_of, removed_shapes
 from hydronet.output.recording import Recording, reading
-from hydronet.output.report.content import Element, Finding, Layer, Listing, Marks, Report, Section
+from hydronet.output.report.content import Finding, Layer, Listing, Marks, Removed, Report, Section
 from hydronet.output.report.layers import head_decimals, map_stride
 from hydronet.output.report.scales import typical_decimals
 from hydronet.output.report.studies import blocks_of
@@ -59,7 +59,7 @@ def diff_report(
     """`page` is the same result for people, with every row."""
     summary, tables = blocks_of(page)
     edits, changes = (tables[:1], tables[1:]) if differences else ([], tables)
-    elements = [_element(difference) for difference in differences]
+    elements = [edit.element if edit else None for edit in map(edit_of, differences)]
     verdicts = [Finding(f"{text}.", "bad") for _, text in summary.lines if text.startswith("FAILED")]
     times = runs.times.tolist()
     largest = effects.pressure.time[0] if effects.pressure.ids else 0
@@ -70,11 +70,12 @@ def diff_report(
         f"What changed, {span_words(runs.new, times)}" if times else "What changed",
         [*verdicts, *_findings(runs.new, effects, units)] if effects.times else [],
         _layers(runs, units) if times else [],
-        _marks(differences, edits[0]) if edits else [],
+        _marks(runs.old, differences, edits[0]) if edits else [],
         [
             Section("Edits", [Listing(replace(table, title=""), elements) for table in edits]),
             Section("Effects", [Listing(table, "link" if table.title == "Flows" else "node") for table in changes]),
         ],
+        removed=_removed(runs.old, runs.new, differences),
         times=times,
         opening_time=min(times, key=lambda time: abs(time - largest), default=None),
         stride=runs.after.stride if len(times) > 1 else 1,
@@ -132,24 +133,36 @@ def _trio(now: Layer, before: Floats) -> list[Layer]:
     ]
 
 
-def _element(difference: Difference) -> Element | None:
-    if difference.kind in codes.NODE_KINDS:
-        return Element("node", difference.id)
-    return Element("link", difference.id) if difference.kind in KINDS_OF_A_LINK else None
+def _removed(old: Network, new: Network, differences: Sequence[Difference]) -> list[Removed]:
+    kinds = {edit.element: each.kind for each in differences if (edit := edit_of(each))}
+    return [Removed(each, kinds[each], shape) for each, shape in removed_shapes(old, new, differences).items()]
 
 
-def _marks(differences: Sequence[Difference], table: Table) -> list[Marks]:
-    """`table` has a row for each difference. What was removed has no place on the new model's map."""
-    notes: dict[str, dict[Element, list[str]]] = {"changed": {}, "added": {}}
+def _marks(old: Network, differences: Sequence[Difference], table: Table) -> list[Marks]:
+    """`table` has a row for each difference."""
+    notes: dict[str, dict[Element, list[str]]] = {change: {} for change in EDIT_COLOURS}
     rows = zip(*map(readable, table.only("old", "new", "unit").columns), strict=True)
-    for each, (old, new, unit) in zip(differences, rows, strict=True):
-        change, element = "changed" if each.kind == "control" else each.change, _element(each)
-        if element and change in notes:
-            values = f"from {old} to {new}" if each.old and each.new else new if each.new else old
-            words = [f"control {each.change}:" if each.kind == "control" else each.property, values, unit]
-            note = " ".join(word for word in words if word and word != "-") or each.kind
-            notes[change].setdefault(element, []).append(note)
+    for each, row in zip(differences, rows, strict=True):
+        if edit := edit_of(each):
+            note = _whereabouts(old, edit.element) if edit.element.is_removed else _note(each, *row)
+            notes[edit.change].setdefault(edit.element, []).append(note)
     return [
         Marks(change.title(), EDIT_COLOURS[change], {key: "; ".join(words) for key, words in found.items()})
         for change, found in notes.items()
     ]
+
+
+def _note(difference: Difference, old: str, new: str, unit: str) -> str:
+    values = f"from {old} to {new}" if difference.old and difference.new else new if difference.new else f"was {old}"
+    if not (difference.old or difference.new):
+        return difference.kind
+    subject = f"control {difference.change}:" if difference.kind == "control" else difference.property
+    return " ".join(word for word in (subject, values, unit) if word and word != "-")
+
+
+def _whereabouts(old: Network, element: Element) -> str:
+    if element.family == "link":
+        link = old.link_index(element.id)
+        return f"it ran from {old.node_ids[old.start[link]]} to {old.node_ids[old.end[link]]}"
+    node = old.node_index(element.id)
+    return f"its links were {listing(old.name_links(np.flatnonzero((old.start == node) | (old.end == node))))}"

@@ -11,8 +11,9 @@ from hydronet.arrays import Floats
 from hydronet.errors import counted
 from hydronet.network.units import Units
 from hydronet.output.classed_map import fire_flow_map
+from hydronet.output.drawing import Element
 from hydronet.output.fire_flow import fire_flow_page, limit_words
-from hydronet.output.report.content import Axis, Chart, Charts, Element, Finding, Line, Listing, Marks, Report, Section
+from hydronet.output.report.content import Axis, Chart, Charts, Finding, Line, Listing, Marks, Report, Section
 from hydronet.output.report.studies import blocks_of, class_layers, column_layers
 from hydronet.output.table import amount
 

@@ -10,8 +10,9 @@ from hydronet.network import codes
 from hydronet.network.model import Network
 from hydronet.network.tank_levels import share_full
 from hydronet.network.units import Unit, Units, setting_unit
+from hydronet.output.drawing import Family
 from hydronet.output.recording import Reading, Recording, reading, stride_for
-from hydronet.output.report.content import Family, Layer
+from hydronet.output.report.content import Layer
 from hydronet.output.rounding import decimals_for
 from hydronet.output.table import PERCENT
 

@@ -11,7 +11,8 @@ from hydronet.errors import counted
 from hydronet.network.model import Network
 from hydronet.network.units import Units
 from hydronet.output.clock import time_words
-from hydronet.output.report.content import Element, Family, Finding, Listing, Marks, Part, Section
+from hydronet.output.drawing import Element, Family
+from hydronet.output.report.content import Finding, Listing, Marks, Part, Section
 from hydronet.output.table import amount
 from hydronet.output.violations import all_limit_words, grouped, limit_table, unit_of
 

@@ -9,7 +9,8 @@ import numpy as np
 from hydronet.arrays import Floats, Ints
 from hydronet.network import codes
 from hydronet.network.placement import is_drawn, paths, positions
-from hydronet.output.report.content import Axis, Chart, Element, Layer, Report, Timeline
+from hydronet.output.drawing import Element
+from hydronet.output.report.content import Axis, Chart, Layer, Report, Timeline
 from hydronet.output.report.scales import scale_of, typical_decimals
 from hydronet.output.table import SECONDS
 from hydronet.text import printable
@@ -17,19 +18,23 @@ from hydronet.text import printable
 Document = dict[str, object]
 _MAP_SIZE = 4_000_000  # coordinates are whole numbers up to this
 _FEW_MARKS = 12
-_KIND_NAMES = *codes.NODE_KINDS, *codes.LINK_KINDS[: codes.PRV], *map(str.upper, codes.LINK_KINDS[codes.PRV :])
+_KIND_NAMES = *codes.NODE_KINDS, *codes.LINK_KINDS[: codes.PRV], *map(str.upper, codes.LINK_KINDS[codes.PRV :]), "valve"
 
 
 class Payload:
     def __init__(self, report: Report) -> None:
         self._report, self._arrays = report, bytearray()
         self._figures: list[Document] = []
+        first = len(report.network.node_ids) + len(report.network.link_ids)
+        self._removed = {each.element: number for number, each in enumerate(report.removed, first)}
 
     def number_of(self, element: Element | None) -> int | None:
-        """Links follow nodes in one numbering. None for an element that the map does not have."""
+        """Nodes, links and what was removed share one numbering. None for an element that the map lacks."""
         network = self._report.network
         if element is None or not self._report.layers:
             return None
+        if element.is_removed:
+            return self._removed.get(element)
         if element.family == "node":
             return network.node_numbers.get(element.id)
         link = network.link_numbers.get(element.id)
@@ -60,15 +65,19 @@ class Payload:
     def _map(self) -> Document:
         report, network = self._report, self._report.network
         place = positions(network)
-        lines = paths(network, place, is_drawn(network))
+        lines = [*paths(network, place, is_drawn(network)), *(each.points for each in report.removed)]
         points = np.concatenate([place, *lines])
         x, y = ((points - points.min(axis=0)) * _MAP_SIZE / (np.ptp(points, axis=0).max() or 1.0)).T
-        times = list(report.times)
+        times, ids = list(report.times), [*network.node_ids, *network.link_ids]
+        kinds = [*network.node_kind, *network.link_kind + len(codes.NODE_KINDS)]
+        ids += [each.element.id for each in report.removed]
+        kinds += [_KIND_NAMES.index(each.kind) for each in report.removed]
         return {
-            "ids": [printable(name) for name in network.node_ids + network.link_ids],
+            "ids": [printable(name) for name in ids],
             "nodeCount": len(place),
+            "firstRemoved": len(ids) - len(report.removed),
             "kindNames": _KIND_NAMES,
-            "kinds": self._array(np.concatenate([network.node_kind, network.link_kind + len(codes.NODE_KINDS)])),
+            "kinds": self._array(np.array(kinds)),
             "ends": self._array(np.column_stack([network.start, network.end]).ravel()),
             "x": self._array(x, 0),
             "y": self._array(y, 0),

@@ -9,9 +9,10 @@ from hydronet.arrays import Floats
 from hydronet.network.model import Network
 from hydronet.network.records import Pump
 from hydronet.network.units import Unit, Units
+from hydronet.output.drawing import Element
 from hydronet.output.energy import energy_table, has_energy
 from hydronet.output.recording import Recording
-from hydronet.output.report.content import Axis, Chart, Charts, Element, Line, Listing, Part, Timeline
+from hydronet.output.report.content import Axis, Chart, Charts, Line, Listing, Part, Timeline
 from hydronet.output.table import Table
 from hydronet.physics import pumps as laws
 from hydronet.physics.curves import segment_table

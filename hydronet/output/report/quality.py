@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from hydronet.network.quality_data import CHEMICAL
+from hydronet.output.drawing import Family
 from hydronet.output.quality import QualityRange
 from hydronet.output.recording import Recording
-from hydronet.output.report.content import Axis, Chart, Charts, Family, Layer, Line, Listing, Section
+from hydronet.output.report.content import Axis, Chart, Charts, Layer, Line, Listing, Section
 from hydronet.quality.substance import Substance
 
 QUALITY_READINGS: dict[Family, str] = {"node": "quality", "link": "link_quality"}

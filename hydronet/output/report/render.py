@@ -11,7 +11,8 @@ from hydronet.network.clock import format_time
 from hydronet.network.placement import is_drawn
 from hydronet.output.changes import with_lines
 from hydronet.output.clock import with_clock
-from hydronet.output.report.content import Chart, Charts, Element, Listing, Part, Report, Timeline
+from hydronet.output.drawing import Element
+from hydronet.output.report.content import Chart, Charts, Listing, Part, Report, Timeline
 from hydronet.output.report.layers import model_layers
 from hydronet.output.report.payload import Document, Payload
 from hydronet.output.rounding import readable, with_decimals

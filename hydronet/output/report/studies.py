@@ -4,7 +4,8 @@ import numpy as np
 
 from hydronet.arrays import Floats, Ints
 from hydronet.output.classed_map import UNCLASSED, ClassedMap
-from hydronet.output.report.content import Family, Layer
+from hydronet.output.drawing import Family
+from hydronet.output.report.content import Layer
 from hydronet.output.report.layers import word_layer
 from hydronet.output.rounding import readable, with_decimals
 from hydronet.output.table import SECONDS, Page, Summary, Table

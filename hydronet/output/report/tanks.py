@@ -10,8 +10,9 @@ from hydronet.network.model import Network
 from hydronet.network.tank_levels import share_full, usable_volume
 from hydronet.network.units import Units
 from hydronet.output.clock import time_words
+from hydronet.output.drawing import Element
 from hydronet.output.recording import Recording
-from hydronet.output.report.content import Axis, Chart, Charts, Element, Finding, Line, Listing, Section
+from hydronet.output.report.content import Axis, Chart, Charts, Finding, Line, Listing, Section
 from hydronet.output.run import Extremes
 from hydronet.output.table import PERCENT, Column, Table
 from hydronet.output.tanks import level_columns

@@ -23,7 +23,7 @@ function unpackArray(bytes, {packedAt, rows, width, divisor}) {
   return values;
 }
 
-// Elements are numbered through the nodes and on through the links.
+// Elements are numbered through the nodes, on through the links, and then through any that a diff found removed.
 class Network {
   constructor(map) {
     Object.assign(this, map);
@@ -32,8 +32,9 @@ class Network {
     this.marks = map.marks.map(marks => ({...marks, notes: new Map(marks.notes)}));
   }
 
-  isNode(element) { return element < this.nodeCount; }
-  kind(element) { return this.kindNames[this.kinds[element]]; }
+  isNode(element) { return this.firstPoint[element + 1] - this.firstPoint[element] === 1; }
+  isRemoved(element) { return element >= this.firstRemoved; }
+  kind(element) { return (this.isRemoved(element) ? "removed " : "") + this.kindNames[this.kinds[element]]; }
   endsOf(link) { return [0, 1].map(side => this.ends[2 * (link - this.nodeCount) + side]); }
   withRole(role) { return this.layers.find(layer => layer.role === role); }
   isSolved(frame) { return !this.unsolved.includes(this.times[frame]); }

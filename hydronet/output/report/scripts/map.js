@@ -58,7 +58,7 @@ class NetworkMap {
   get scale() { return this.fitted * this.view.zoom; }
   x(point) { return this.width / 2 + (this.network.x[point] - this.view.x) * this.scale; }
   y(point) { return this.height / 2 - (this.network.y[point] - this.view.y) * this.scale; }
-  shape(element) { return this.shapes[this.network.kinds[element]]; }
+  shape(element) { return this.network.isRemoved(element) ? null : this.shapes[this.network.kinds[element]]; }
 
   pan(dx, dy) {
     this.view.x -= dx / this.scale;
@@ -74,7 +74,7 @@ class NetworkMap {
   // Near enough to have some dozens of nodes in view. A small map that is all in view stays as it is.
   centreOn(element) {
     const {x, y} = this.middle(element), {nodeCount} = this.network;
-    if (nodeCount <= SMALL_MAP && this.nodes.length === nodeCount) return;
+    if (nodeCount <= SMALL_MAP && this.nodes.filter(node => node < nodeCount).length === nodeCount) return;
     this.pan(this.width / 2 - x, this.height / 2 - y);
     const distances = Float64Array.from({length: nodeCount}, (_, node) => Math.hypot(this.x(node) - this.width / 2, this.y(node) - this.height / 2));
     if (nodeCount > SMALL_MAP) this.zoom(Math.max(this.height / 2 / (distances.sort()[25] || 1), 1));
@@ -128,7 +128,8 @@ class NetworkMap {
   draw() {
     const {network, pen} = this;
     [this.nodes, this.links, this.symbols] = [[], [], []];
-    for (let element = 0; element < network.count; element++) {
+    const removal = network.marks.find(marks => marks.notes.has(network.firstRemoved));
+    for (let element = 0; element < (removal?.isShown ? network.count : network.firstRemoved); element++) {
       if (!this.isInView(element)) continue;
       (network.isNode(element) ? this.nodes : this.links).push(element);
       if (this.shape(element)) this.symbols.push(element);
@@ -143,6 +144,7 @@ class NetworkMap {
     if (this.links.length <= MOST_FOR.arrows) this.drawArrows();
     this.drawJunctions();
     for (const marks of network.marks.filter(each => each.isShown).reverse()) this.ring([...marks.notes.keys()], marks.colour, 0);
+    if (removal?.isShown) this.drawRemoved(removal.colour);
     this.drawSymbols();
     if (this.state.selected !== null) this.ring([this.state.selected], SELECTED, 3);
     this.drawLabels();
@@ -170,7 +172,7 @@ class NetworkMap {
 
   drawLinks() {
     const layer = this.state.layers.link, closed = new Set(this.links.filter(link => this.isClosed(link)));
-    this.byColour(this.links.filter(link => !closed.has(link)), layer).forEach(([colour, links], rank, all) => {
+    this.byColour(this.links.filter(link => !closed.has(link) && !this.network.isRemoved(link)), layer).forEach(([colour, links], rank, all) => {
       this.strokeLinks(links, colour, this.lineWidth * (1 + 0.9 * rank / all.length));
     });
     this.strokeLinks(closed, INK, Math.max(this.lineWidth / 2, 1), [4, 4]);
@@ -195,13 +197,26 @@ class NetworkMap {
       circle(pen, this.x(node), this.y(node), radius);
       pen.fill();
     };
-    for (const [colour, nodes, grade] of this.byColour(this.nodes.filter(node => !this.shape(node)), layer)) {
+    for (const [colour, nodes, grade] of this.byColour(this.nodes.filter(node => !this.shape(node) && !this.network.isRemoved(node)), layer)) {
       for (const node of nodes) {
         const isMissing = grade < 0 && layer?.missing && layer.has(node) && this.network.isSolved(frame);
         pen.fillStyle = isMissing ? "black" : colour;
         dot(node, grade < 0 && !isMissing ? 0.55 * this.radius : layer.width < 100 ? Math.max(this.radius, 5) : this.radius);
       }
     }
+  }
+
+  drawRemoved(colour) {
+    const {pen, network} = this, arm = Math.max(0.8 * this.radius, 3);
+    this.strokeLinks(this.links.filter(link => network.isRemoved(link)), colour, Math.max(this.lineWidth, 2), [6, 4]);
+    pen.beginPath();
+    for (const node of this.nodes.filter(each => network.isRemoved(each))) {
+      for (const slope of [-1, 1]) {
+        pen.moveTo(this.x(node) - arm, this.y(node) - slope * arm);
+        pen.lineTo(this.x(node) + arm, this.y(node) + slope * arm);
+      }
+    }
+    pen.stroke();
   }
 
   drawSymbols() {

@@ -8,7 +8,7 @@ function drawLegend(network, map, layers, onToggle) {
     if (layer.missing && layer.values.some(Number.isNaN)) keys.push([layer.missing, "black"]);
     return html("div", {}, html("b", {}, layer.title), ...keys.map(([label, colour]) => html("span", {}, swatch(layer.family, colour), label)));
   });
-  const shapes = new Set(Array.from(new Set(network.kinds), kind => map.shapes[kind]).filter(Boolean));
+  const shapes = new Set(Array.from(new Set(network.kinds.subarray(0, network.firstRemoved)), kind => map.shapes[kind]).filter(Boolean));
   const symbols = Array.from(shapes, shape => {
     const icon = html("canvas", {width: 40, height: 40}), pen = icon.getContext("2d");
     pen.scale(2, 2);
@@ -57,6 +57,7 @@ class Panel {
 
   neighbours() {
     const {network, element} = this, link = other => html("a", toMap(other), network.ids[other]);
+    if (network.isRemoved(element)) return [];
     if (network.isNode(element)) return [["Links", ...network.linksAt(element).flatMap(each => [", ", link(each)]).slice(1)]];
     return network.endsOf(element).map((node, side) => [side ? "To" : "From", link(node)]);
   }
