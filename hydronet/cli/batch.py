@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 @options.tolerance
 @options.workers
 @options.selection
-@options.output("summary", "scenarios", "nodes", "links", "times")
+@options.output("summary", "scenarios", "nodes", "links", "times", "tanks")
 def command(**flags: Any) -> None:
     """Solve many scenarios, at one instant or through time, for their results or for percentiles and chances.
 

@@ -1,6 +1,7 @@
 """A study of many scenarios as tables."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -13,10 +14,13 @@ from hydronet.network.model import Network
 from hydronet.network.units import Units
 from hydronet.output.ranking import at_consumers
 from hydronet.output.solution import DEMAND_WORDS, View, heading, link_labels, node_labels, size_line
-from hydronet.output.table import NO_UNIT, Block, Column, Page, Summary, Table, amount, stacked
+from hydronet.output.table import NO_UNIT, Block, Column, Page, Summary, Table, amount, quantity_units, stacked
+from hydronet.output.tanks import tank_columns
 from hydronet.runs.batch import Batch
+from hydronet.runs.solution import TANK_QUANTITIES
 
 MOST_SCENARIOS_FOR_PEOPLE = 10_000
+_QUANTITIES = {"nodes": ("head", "pressure", "required", "delivered"), "links": ("flow", "velocity")}
 
 
 def study_page(study: InstantStudy, view: View, by_scenario: bool) -> Page:
@@ -27,8 +31,7 @@ def study_page(study: InstantStudy, view: View, by_scenario: bool) -> Page:
 
     def each(table: str) -> Iterator[Table]:
         for name, batch, row in _scenarios(study):
-            part = element_tables(batch, row, view)[table].led_by("scenario", name)
-            yield part.plus(Column("converged", [bool(batch.converged[row])] * len(part)))
+            yield as_rows(element_table(table, batch, row, view), name, bool(batch.converged[row]))
 
     document: dict[str, Any] = {"demand_model": study.law.model, "count": study.source.count}
     if by_scenario:
@@ -62,16 +65,23 @@ def _scenario_document(name: str, batch: Batch, row: int, view: View) -> dict[st
 
 
 def element_tables(batch: Batch, row: int, view: View) -> dict[str, Table]:
-    network, units = batch.network, view.units
-    by_node = {"head": units.length, "pressure": units.pressure, "required": units.flow, "delivered": units.flow}
-    nodes, links = (
-        [Column(name, getattr(batch, name)[row], unit) for name, unit in kinds.items()]
-        for kinds in (by_node, {"flow": units.flow, "velocity": units.velocity})
-    )
-    return {
-        "nodes": Table("Nodes", [*node_labels(network), *nodes]).take(view.nodes),
-        "links": Table("Links", [*link_labels(network), *links]).take(view.links),
-    }
+    return {name: element_table(name, batch, row, view) for name in ("nodes", "links")}
+
+
+def element_table(name: str, batch: Batch, row: int, view: View) -> Table:
+    network, unit = batch.network, quantity_units(view.units)
+    columns = [Column(key, getattr(batch, key)[row], unit[key]) for key in _QUANTITIES[name]]
+    if name == "links":
+        return Table("Links", [*link_labels(network), *columns]).take(view.links)
+    columns += tank_columns(network, np.arange(len(network.node_ids)), batch.pressure[row], view.units)
+    return Table("Nodes", [*node_labels(network), *columns]).take(view.nodes)
+
+
+def as_rows(elements: Table, scenario: str, converged: bool) -> Table:
+    """As they stand in CSV, where the columns of tanks follow those that were released."""
+    verdict = Column("converged", [converged] * len(elements))
+    rows = elements.without(*TANK_QUANTITIES).led_by("scenario", scenario)
+    return rows.plus(verdict, *elements.only(*TANK_QUANTITIES).columns)
 
 
 def served(network: Network, required: Floats) -> Bools:
@@ -109,12 +119,37 @@ def pressure_columns(pressures: Pressures, units: Units) -> list[Column]:
     return columns + [Column(key, values.ravel(), NO_UNIT, 3) for key, values in pressures.chances().items()]
 
 
+def spread_at_tanks(network: Network, nodes: Ints, pressures: Pressures, units: Units) -> list[Column]:
+    """The minimum, percentiles and maximum of the level and percent full, for pressures [..., `nodes`]."""
+    return [
+        column
+        for name, values in pressures.columns().items()
+        if name != "mean"
+        for column in tank_columns(network, nodes, values, units, f"{name}_")
+    ]
+
+
 def summary_table(spread: Spread, view: View, further: Sequence[Column] = (), title: str = "Pressures") -> Table:
     network = spread.network
     columns = [Column("id", network.node_ids), *pressure_columns(spread, view.units), *further]
-    return Table(title, columns, at_consumers(network, -spread.minimum), "the lowest").take(
-        network.junctions if view.nodes is None else view.nodes
-    )
+    columns += spread_at_tanks(network, np.arange(len(network.node_ids)), spread, view.units)
+    table = Table(title, columns, at_consumers(network, -spread.minimum), "the lowest")
+    return table.take(network.junctions if view.nodes is None else view.nodes)
+
+
+def tanks_apart(table: Table, network: Network, title: str) -> tuple[Table, Table]:
+    """For people: the pressures of a summary, and under `title` its tanks, with their levels."""
+    columns = {column.key: column for column in table.columns}
+    is_tank = np.isin(columns["id"].values, network.tank_ids)
+    of_tanks = [key for key in columns if key.endswith(("_level", "_percent_full"))]
+    shown = []
+    for key, column in columns.items():
+        if key in ("id", "time") or key.endswith("_level"):
+            shown.append(replace(column, key=key.removesuffix("_level")))
+        elif key in ("minimum_percent_full", "maximum_percent_full"):
+            shown.append(replace(column, key="full"))
+    tanks = Table(title, shown, -columns["minimum_percent_full"].converted(), "the emptiest")
+    return table.without("mean", *of_tanks).take(np.flatnonzero(~is_tank)), tanks.take(np.flatnonzero(is_tank))
 
 
 def study_summary(spread: Spread, demand_model: str, units: Units, *further: tuple[str, str]) -> Summary:
@@ -140,4 +175,4 @@ def _blocks(study: InstantStudy, view: View, by_scenario: bool) -> Iterator[Bloc
     yield study_summary(spread, study.law.model, view.units)
     if parts:
         yield stacked(parts).without("reason")
-    yield summary_table(spread, view).without("mean")
+    yield from filter(len, tanks_apart(summary_table(spread, view), study.network, "Tank levels"))

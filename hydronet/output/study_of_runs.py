@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from functools import cache
+from itertools import product
 
 import numpy as np
 
@@ -9,12 +10,14 @@ from hydronet.analysis.study.digest import Runs
 from hydronet.analysis.study.spread import Spread, breaches
 from hydronet.analysis.study.through_time import RunStudy
 from hydronet.errors import counted
-from hydronet.network.clock import format_time
 from hydronet.network.units import HOURS, Units
 from hydronet.output import study as instant
+from hydronet.output.clock import clock_last, clock_words, span_words, with_clock
 from hydronet.output.ranking import ranked_nodes
 from hydronet.output.solution import View
 from hydronet.output.table import NO_UNIT, SECONDS, Block, Column, Page, Table, stacked
+
+_TANKS = "The lowest level of each run"
 
 
 def run_study_page(study: RunStudy, view: View, by_scenario: bool) -> Page:
@@ -23,16 +26,18 @@ def run_study_page(study: RunStudy, view: View, by_scenario: bool) -> Page:
     def summary() -> Iterator[Table]:
         yield _summary_table(spread(), view)
 
+    def tanks() -> Iterator[Table]:
+        yield _tank_table(spread(), view)
+
     def times() -> Iterator[Table]:
         yield _times_table(spread(), view.units)
 
     def each(table: str) -> Iterator[Table]:
         for first, runs in _chunks(study):
-            for row, converged in enumerate(runs.converged.tolist()):
-                for period, time in enumerate(study.times.tolist()):
-                    part = _element_tables(study, runs, row, period, view)[table].led_by("time", time, SECONDS)
-                    part = part.led_by("scenario", study.source.name(first + row))
-                    yield part.plus(Column("converged", [converged] * len(part)))
+            for row, (run, time) in enumerate(product(range(len(runs.converged)), study.times.tolist())):
+                part = instant.element_table(table, runs.instants, row, view).led_by("time", time, SECONDS)
+                part = instant.as_rows(part, study.source.name(first + run), bool(runs.converged[run]))
+                yield clock_last(part, study.network)
 
     document: dict[str, object] = {"demand_model": study.law.model, "count": study.source.count}
     document["duration"] = study.duration
@@ -41,12 +46,14 @@ def run_study_page(study: RunStudy, view: View, by_scenario: bool) -> Page:
             each for first, runs in _chunks(study) for each in _documents(study, first, runs, view)
         )
     document |= {"failed": lambda: spread().failed, "converged": lambda: not spread().failed}
-    document |= {"summary": lambda: next(summary())} | ({"times": lambda: next(times())} if study.by_time else {})
+    document |= {"summary": lambda: next(summary()), "tanks": lambda: next(tanks())}
+    document |= {"times": lambda: next(times())} if study.by_time else {}
     tables: dict[str, Iterable[Table]] = {
         "summary": summary(),
         "scenarios": (_overview(study, first, runs, view.units) for first, runs in _chunks(study)),
         "nodes": each("nodes"),
         "links": each("links"),
+        "tanks": tanks(),
     }
     return Page(document, tables | ({"times": times()} if study.by_time else {}), _blocks(study, view, by_scenario))
 
@@ -55,16 +62,13 @@ def _chunks(study: RunStudy) -> Iterator[tuple[int, Runs]]:
     return ((first, runs) for first, runs in study if runs)
 
 
-def _element_tables(study: RunStudy, runs: Runs, row: int, period: int, view: View) -> dict[str, Table]:
-    return instant.element_tables(runs.instants, row * len(study.times) + period, view)
-
-
 def _documents(study: RunStudy, first: int, runs: Runs, view: View) -> Iterator[dict[str, object]]:
     columns = _overview(study, first, runs, view.units).columns
     values = {column.key: column.converted() if column.unit else column.values for column in columns}
     for row in range(len(runs.converged)):
         periods = [
-            {"time": time} | _element_tables(study, runs, row, period, view)
+            {"time": time, "clock": clock_words(study.network, time)}
+            | instant.element_tables(runs.instants, row * len(study.times) + period, view)
             for period, time in enumerate(study.times.tolist())
             if not time >= runs.failed_at[row]
         ]
@@ -100,7 +104,8 @@ def _overview(study: RunStudy, first: int, runs: Runs, units: Units) -> Table:
             Column("kwh", energy.total_kwh, NO_UNIT, 1),
             Column("cost_per_day", energy.cost_per_day, NO_UNIT, 2),
         ]
-    return Table("Scenarios", columns, np.where(runs.converged & (cut_off == 0), -least, np.inf), "the worst")
+    badness = np.where(runs.converged & (cut_off == 0), -least, np.inf)
+    return clock_last(Table("Scenarios", columns, badness, "the worst"), study.network)
 
 
 def _summary_table(spread: Spread, view: View) -> Table:
@@ -109,7 +114,16 @@ def _summary_table(spread: Spread, view: View) -> Table:
         Column("hours_below", spread.time_below, HOURS, 2),
         Column("unmet", spread.unmet, view.units.volume),
     ]
-    return instant.summary_table(spread, view, further, "The least pressure of each run")
+    return clock_last(instant.summary_table(spread, view, further, "The least pressure of each run"), spread.network)
+
+
+def _tank_table(spread: Spread, view: View) -> Table:
+    network = spread.network
+    columns = instant.spread_at_tanks(network, np.arange(len(network.node_ids)), spread, view.units)
+    columns.insert(2, Column("time", spread.time, SECONDS))  # of the minimum
+    table = Table(_TANKS, [Column("id", network.node_ids), *columns])
+    tanks = network.tank_nodes if view.nodes is None else np.intersect1d(view.nodes, network.tank_nodes)
+    return clock_last(table.take(tanks), network)
 
 
 def _times_table(spread: Spread, units: Units) -> Table:
@@ -120,18 +134,24 @@ def _times_table(spread: Spread, units: Units) -> Table:
         Column("id", spread.network.name_nodes(by_time.nodes) * len(by_time.times)),
         *instant.pressure_columns(by_time, units),
         Column("shortfall", by_time.shortfall.ravel(), units.flow),
+        *instant.spread_at_tanks(spread.network, by_time.nodes, by_time, units),
     ]
     badness = np.where(np.isin(by_time.nodes, ranked_nodes(spread.network)), -by_time.minimum, np.nan)
-    return Table("Pressures by time", columns, badness.ravel(), "the lowest")
+    return clock_last(Table("Pressures by time", columns, badness.ravel(), "the lowest"), spread.network)
 
 
 def _blocks(study: RunStudy, view: View, by_scenario: bool) -> Iterator[Block]:
     is_listed = by_scenario and study.source.count <= instant.MOST_SCENARIOS_FOR_PEOPLE
     parts = [_overview(study, first, runs, view.units) for first, runs in _chunks(study)] if is_listed else []
-    spread, span = study.spread(), f"{format_time(study.duration)} hours, {counted(len(study.times), 'report time')}"
+    spread, network = study.spread(), study.network
+    span = f"{span_words(network, sorted({0, study.duration}))}, {counted(len(study.times), 'report time')}"
     yield instant.study_summary(spread, study.law.model, view.units, ("Runs", span))
-    if parts:
-        yield stacked(parts).without("reason", *(() if spread.failed else ("failed_at", "converged")))
-    unneeded = "mean", "maximum", *(["chance_above"] if study.limits[1] is None else [])
-    yield _summary_table(spread, view).without(*unneeded)
-    yield (_times_table(spread, view.units).without("mean") if study.by_time else "See each time with --table times.")
+    tables = [stacked(parts).without("reason", *(() if spread.failed else ("failed_at", "converged")))] if parts else []
+    pressures, _ = instant.tanks_apart(_summary_table(spread, view), network, _TANKS)
+    _, tanks = instant.tanks_apart(_tank_table(spread, view), network, _TANKS)
+    tables += [pressures.without("maximum", *["chance_above"] * (study.limits[1] is None)), tanks]
+    if study.by_time:
+        tables += instant.tanks_apart(_times_table(spread, view.units), network, "Tank levels by time")
+    yield from (with_clock(table, network) for table in tables if len(table))
+    if not study.by_time:
+        yield "See each time with --nodes, or with --table times."

@@ -143,3 +143,35 @@ def test_readings_are_summed_up_by_the_clock(draining, write):
         assert "2 by 1 sensor, from 1:00 (11:30 PM) to 2:00 (day 2, 12:30 AM)" in words(
             command, draining, "--observed", readings
         )
+
+
+@pytest.fixture
+def faster(write):
+    """At twice the demand the tank falls 2 ft an hour, until the 18,000 ft3 above 10 ft are gone."""
+    return write("scenario,id,parameter,value\nusual,,,\nfaster,J,demand_factor,2\n", "s.csv")
+
+
+FASTER_LAST = 10 - (6 * 3600 - 18000) / 1000
+
+
+def test_a_batch_gives_each_runs_levels_and_clock(draining, faster):
+    rows = run_csv("batch", draining, "--scenarios", faster, "--eps", "--nodes", "T")[:4]
+    assert list(rows[0])[-4:] == ["converged", "level (ft)", "percent_full (%)", "clock"]
+    assert [float(row["level (ft)"]) for row in rows] == pytest.approx(LEVELS, abs=1e-3)
+    assert [float(row["percent_full (%)"]) for row in rows] == pytest.approx(PERCENTS, abs=0.01)
+    assert [row["clock"] for row in rows] == CLOCKS
+    nodes = by_id(run_json("batch", draining, "--scenarios", faster)["scenarios"][0]["nodes"])
+    assert (nodes["T"]["percent_full"], nodes["J"]["level"]) == (pytest.approx(PERCENTS[0]), None)
+
+
+def test_a_batch_sums_tanks_up_by_their_levels(draining, faster):
+    flags = "batch", draining, "--scenarios", faster, "--eps"
+    document = run_json(*flags)
+    (tank,), last = document["tanks"], document["times"][-1]
+    for row in tank, last:
+        found = [row[key] for key in ("minimum_level", "p50_level", "maximum_level", "minimum_percent_full")]
+        assert found == pytest.approx([FASTER_LAST, (FASTER_LAST + 12) / 2, 12, 10], abs=0.01)
+        assert (row["id"], row["clock"]) == ("T", CLOCKS[-1])
+    assert document["summary"][0]["clock"] == document["scenarios"][0]["clock"] == CLOCKS[-1]
+    assert "\nT 6.40 10 3:00 day 2, 1:30 AM 6.68 9.20 11.72 12.00 35\n" in words(*flags)
+    assert "\n 1:00 11:30 PM T 13.00 43 13.05 13.50 13.95 14.00 51\n" in words(*flags, "--nodes", "T")
