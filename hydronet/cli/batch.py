@@ -9,6 +9,8 @@ if TYPE_CHECKING:
     from hydronet.analysis.study.listed import Listed
     from hydronet.cli.request import Request
 
+_BY_SCENARIO = ("scenarios", "nodes", "links")
+
 
 @click.command("batch", short_help="Many scenarios at once, listed or at random.", cls=Command)
 @options.network_input
@@ -62,16 +64,24 @@ def command(**flags: Any) -> None:
     settings = request.many_solves() | {"pressure": request.span("pressure", request.units.pressure)}
     settings["percentiles"] = [options.Number(0, 100).convert(text, None, None) for text in flags["percentiles"]]
     table = request.default_table() if by_scenario else "summary"
+    keeps_all = request.writes_every_table and by_scenario
     with progress_bar("Solving", not request.streams_to_terminal) as show:
         study: InstantStudy | RunStudy
         if duration is None:
             study = InstantStudy(network, source, progress=show, **settings)
-            page = study_page(study, view, by_scenario)
+            page = study_page(study, list(study) if keeps_all else study, view, by_scenario)
         else:
-            shows_times = request.format == "json" or flags["table"] == "times" or view.nodes is not None
-            shows_runs = flags["table"] in ("scenarios", "nodes", "links") or by_scenario
+            shows_times = (
+                flags["table"] == "times"
+                or view.nodes is not None
+                or request.format == "json"
+                or request.writes_every_table
+            )
+            shows_runs = flags["table"] in _BY_SCENARIO or by_scenario
             study = RunStudy(network, source, duration, view.nodes, shows_times, shows_runs, progress=show, **settings)
-            page = run_study_page(study, view, by_scenario)
+            page = run_study_page(study, list(study) if keeps_all else study, view, by_scenario)
+        if request.writes_every_table and not by_scenario:
+            page.tables = {name: parts for name, parts in page.tables.items() if name not in _BY_SCENARIO}
         request.write(page, table, study.warnings)
     if study.failed == source.count:
         stop_if_failed(Notice("scenarios-failed", "No scenario has a solution."))

@@ -48,6 +48,11 @@ class Destination:
     def streams_to_terminal(self) -> bool:
         return not self.output and sys.stdout.isatty() and (self.format != "table" or bool(self.flags.get("table")))
 
+    @property
+    def writes_every_table(self) -> bool:
+        """If so, results that stream must be kept, since each table reads them all."""
+        return self.format == "xlsx" and not self.flags.get("table")
+
     @contextmanager
     def stream(self) -> Iterator[TextIO]:
         try:

@@ -107,7 +107,7 @@ class Request(Premises, Destination):
 
     def write_workbook(self, page: Page, first: str, later_warnings: Callable[[], Sequence[Notice]] = tuple) -> None:
         """A sheet for each table, and a last one for changes and warnings, if there are any."""
-        from hydronet.output.workbook import sheets_of, write_workbook
+        from hydronet.output.workbook import write_workbook
 
         def notes() -> Iterator[Table]:
             notices = dict.fromkeys([*self.network.warnings, *logged_notices(), *page.warnings, *later_warnings()])
@@ -116,7 +116,7 @@ class Request(Premises, Destination):
                     "Notes", [Column("note", [row[0] for row in rows]), Column("text", [row[1] for row in rows])]
                 )
 
-        sheets = sheets_of(page, first, is_alone=bool(self.flags.get("table")))
+        sheets = {first: page.tables[first]} | (page.tables if self.writes_every_table else {})
         with atomic_file(self.flags["output"], binary=True) as stream:
             write_workbook(stream, sheets | {"notes": notes()})
         report_warnings(later_warnings())

@@ -99,11 +99,10 @@ def _solve_through_time(request: "Request", view: Any) -> tuple["Solution", Any,
             *_, last = periods
             _write_geojson(request, last, view, run.warnings)
         else:
-            has_sheets = request.format == "xlsx" and not flags["table"]  # each of which reads all the periods
-            kept = list(periods) if has_sheets else periods
+            kept = list(periods) if request.writes_every_table else periods
             page = run_page(run, kept, view, flags["at"] is not None, flags["show_all"], flags["trace"])
-            if has_sheets:
-                page.tables = {name: list(parts) for name, parts in page.tables.items() if name != "trace"}
+            if request.writes_every_table and not flags["trace"]:
+                del page.tables["trace"]
             request.write(page, request.default_table(), lambda: run.warnings)
     timing.mention_quality(request)
     return worst.period, run.failure, series

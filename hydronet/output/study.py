@@ -20,36 +20,40 @@ from hydronet.runs.batch import Batch
 from hydronet.runs.solution import TANK_QUANTITIES
 
 MOST_SCENARIOS_FOR_PEOPLE = 10_000
+Chunks = Iterable[tuple[int, Batch]]
 _QUANTITIES = {"nodes": ("head", "pressure", "required", "delivered"), "links": ("flow", "velocity")}
 
 
-def study_page(study: InstantStudy, view: View, by_scenario: bool) -> Page:
+def study_page(study: InstantStudy, chunks: Chunks, view: View, by_scenario: bool) -> Page:
+    """`chunks` is the study itself, or a list of its items where more than one table is to read them."""
     spread = cache(study.spread)
 
     def summary() -> Iterator[Table]:
         yield summary_table(spread(), view)
 
     def each(table: str) -> Iterator[Table]:
-        for name, batch, row in _scenarios(study):
+        for name, batch, row in _scenarios(study, chunks):
             yield as_rows(element_table(table, batch, row, view), name, bool(batch.converged[row]))
 
     document: dict[str, Any] = {"demand_model": study.law.model, "count": study.source.count}
     if by_scenario:
-        document["scenarios"] = (_scenario_document(name, batch, row, view) for name, batch, row in _scenarios(study))
+        document["scenarios"] = (
+            _scenario_document(name, batch, row, view) for name, batch, row in _scenarios(study, chunks)
+        )
     document |= {"failed": lambda: spread().failed, "converged": lambda: not spread().failed}
     document["summary"] = lambda: summary_table(spread(), view)
     tables: dict[str, Iterable[Table]] = {
         "summary": summary(),
-        "scenarios": (_overview(study, first, batch, view.units) for first, batch in study),
+        "scenarios": (_overview(study, first, batch, view.units) for first, batch in chunks),
         "nodes": each("nodes"),
         "links": each("links"),
     }
     return Page(document, tables, _blocks(study, view, by_scenario))
 
 
-def _scenarios(study: InstantStudy) -> Iterator[tuple[str, Batch, int]]:
+def _scenarios(study: InstantStudy, chunks: Chunks) -> Iterator[tuple[str, Batch, int]]:
     return (
-        (study.source.name(first + row), batch, row) for first, batch in study for row in range(len(batch.converged))
+        (study.source.name(first + row), batch, row) for first, batch in chunks for row in range(len(batch.converged))
     )
 
 

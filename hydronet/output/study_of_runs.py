@@ -17,10 +17,12 @@ from hydronet.output.ranking import ranked_nodes
 from hydronet.output.solution import View
 from hydronet.output.table import NO_UNIT, SECONDS, Block, Column, Page, Table, stacked
 
+Chunks = Iterable[tuple[int, Runs | None]]
 _TANKS = "The lowest level of each run"
 
 
-def run_study_page(study: RunStudy, view: View, by_scenario: bool) -> Page:
+def run_study_page(study: RunStudy, chunks: Chunks, view: View, by_scenario: bool) -> Page:
+    """`chunks` is as in `study_page`."""
     spread = cache(study.spread)
 
     def summary() -> Iterator[Table]:
@@ -33,7 +35,7 @@ def run_study_page(study: RunStudy, view: View, by_scenario: bool) -> Page:
         yield _times_table(spread(), view.units)
 
     def each(table: str) -> Iterator[Table]:
-        for first, runs in _chunks(study):
+        for first, runs in _kept(chunks):
             for row, (run, time) in enumerate(product(range(len(runs.converged)), study.times.tolist())):
                 part = instant.element_table(table, runs.instants, row, view).led_by("time", time, SECONDS)
                 part = instant.as_rows(part, study.source.name(first + run), bool(runs.converged[run]))
@@ -42,15 +44,13 @@ def run_study_page(study: RunStudy, view: View, by_scenario: bool) -> Page:
     document: dict[str, object] = {"demand_model": study.law.model, "count": study.source.count}
     document["duration"] = study.duration
     if by_scenario:
-        document["scenarios"] = (
-            each for first, runs in _chunks(study) for each in _documents(study, first, runs, view)
-        )
+        document["scenarios"] = (each for first, runs in _kept(chunks) for each in _documents(study, first, runs, view))
     document |= {"failed": lambda: spread().failed, "converged": lambda: not spread().failed}
     document |= {"summary": lambda: next(summary()), "tanks": lambda: next(tanks())}
     document |= {"times": lambda: next(times())} if study.by_time else {}
     tables: dict[str, Iterable[Table]] = {
         "summary": summary(),
-        "scenarios": (_overview(study, first, runs, view.units) for first, runs in _chunks(study)),
+        "scenarios": (_overview(study, first, runs, view.units) for first, runs in _kept(chunks)),
         "nodes": each("nodes"),
         "links": each("links"),
         "tanks": tanks(),
@@ -58,8 +58,8 @@ def run_study_page(study: RunStudy, view: View, by_scenario: bool) -> Page:
     return Page(document, tables | ({"times": times()} if study.by_time else {}), _blocks(study, view, by_scenario))
 
 
-def _chunks(study: RunStudy) -> Iterator[tuple[int, Runs]]:
-    return ((first, runs) for first, runs in study if runs)
+def _kept(chunks: Chunks) -> Iterator[tuple[int, Runs]]:
+    return ((first, runs) for first, runs in chunks if runs)
 
 
 def _documents(study: RunStudy, first: int, runs: Runs, view: View) -> Iterator[dict[str, object]]:
@@ -142,7 +142,7 @@ def _times_table(spread: Spread, units: Units) -> Table:
 
 def _blocks(study: RunStudy, view: View, by_scenario: bool) -> Iterator[Block]:
     is_listed = by_scenario and study.source.count <= instant.MOST_SCENARIOS_FOR_PEOPLE
-    parts = [_overview(study, first, runs, view.units) for first, runs in _chunks(study)] if is_listed else []
+    parts = [_overview(study, first, runs, view.units) for first, runs in _kept(study)] if is_listed else []
     spread, network = study.spread(), study.network
     span = f"{span_words(network, sorted({0, study.duration}))}, {counted(len(study.times), 'report time')}"
     yield instant.study_summary(spread, study.law.model, view.units, ("Runs", span))

@@ -1,7 +1,7 @@
 """Tables as the sheets of an .xlsx workbook. Numbers are numbers, and text is never a formula."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain, count, islice
 from typing import IO, TYPE_CHECKING
 
@@ -12,7 +12,7 @@ from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
 from hydronet.errors import InputError, Problem
-from hydronet.output.table import Column, Page, Table
+from hydronet.output.table import Column, Table
 from hydronet.text import printable
 
 if TYPE_CHECKING:
@@ -21,12 +21,6 @@ if TYPE_CHECKING:
 MOST_ROWS, _MOST_COLUMNS = 1_048_576, 16_384
 _LEAST_WIDTH = 12
 _Value = str | float | bool | None
-
-
-def sheets_of(page: Page, first: str, is_alone: bool) -> dict[str, Iterable[Table]]:
-    """The chosen table, then the others. One that is made as it is written would use up the same run, and is left."""
-    others = {} if is_alone else {name: parts for name, parts in page.tables.items() if isinstance(parts, Sequence)}
-    return {first: page.tables[first]} | others
 
 
 def write_workbook(stream: IO[bytes], sheets: Mapping[str, Iterable[Table]]) -> None:

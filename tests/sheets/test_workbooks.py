@@ -103,3 +103,24 @@ def test_a_long_table_goes_on_in_further_sheets(tmp_path, monkeypatch):
 
 def test_a_workbook_needs_a_file():
     assert "--output" in run("solve", TOWN, "--format", "xlsx", code=2).stderr
+
+
+@pytest.mark.parametrize(
+    ("command", "sheets"),
+    [
+        ("batch --samples 3 --demand 10%", "summary"),
+        ("batch --samples 3 --demand 10% --by-scenario", "nodes summary scenarios links"),
+        ("batch --samples 3 --demand 10% --duration 2", "summary tanks times"),
+        ("batch --samples 3 --demand 10% --duration 2 --by-scenario", "nodes summary scenarios links tanks times"),
+        ("fuzzy --demand 10% --levels 2", "nodes risks inputs links"),
+    ],
+)
+def test_a_workbook_has_every_table_whole(command, sheets, tmp_path):
+    name, *flags = command.split()
+    run(name, TOWN, *flags, "--output", tmp_path / "out.xlsx")
+    written = openpyxl.load_workbook(tmp_path / "out.xlsx")
+    assert written.sheetnames == sheets.split()
+    for sheet in written:
+        header, *rows = sheet.values
+        table = run_csv(name, TOWN, *flags, "--table", sheet.title)
+        assert (list(header), len(rows)) == (list(table[0]), len(table))
