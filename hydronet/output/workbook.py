@@ -1,5 +1,6 @@
 """Tables as the sheets of an .xlsx workbook. Numbers are numbers, and text is never a formula."""
 
+import logging
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain, count, islice
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 
 MOST_ROWS, _MOST_COLUMNS = 1_048_576, 16_384
 _LEAST_WIDTH = 12
+_SLOW_ROWS = 30_000  # some seconds of writing
 _Value = str | float | bool | None
 
 
@@ -27,6 +29,7 @@ def write_workbook(stream: IO[bytes], sheets: Mapping[str, Iterable[Table]]) -> 
     """Each table may come in parts. One that is too long for a sheet goes on in further sheets."""
     book = Workbook(write_only=True)
     book.properties.creator = "hydronet"
+    written = count(1)
     for name, table in sheets.items():
         parts = iter(table)
         if (head := next(parts, None)) is None:
@@ -36,6 +39,8 @@ def write_workbook(stream: IO[bytes], sheets: Mapping[str, Iterable[Table]]) -> 
             sheet = _new_sheet(book, (name or "result") + f" {number}" * (number > 1), head)
             for row in portion:
                 sheet.append([_text_cell(sheet, value) if isinstance(value, str) else value for value in row])
+                if next(written) == _SLOW_ROWS:
+                    logging.getLogger("hydronet").info("A workbook this large is slow to write. CSV is far quicker.")
     book.save(stream)
 
 
