@@ -8,7 +8,9 @@ from typing import Any
 import numpy as np
 
 from hydronet.analysis.study.run import InstantStudy
+from hydronet.analysis.study.sources import Samples
 from hydronet.analysis.study.spread import Pressures, Spread
+from hydronet.analysis.study.through_time import RunStudy
 from hydronet.arrays import Bools, Floats, Ints
 from hydronet.network.model import Network
 from hydronet.network.units import Units
@@ -156,7 +158,7 @@ def tanks_apart(table: Table, network: Network, title: str) -> tuple[Table, Tabl
     return table.without("mean", *of_tanks).take(np.flatnonzero(~is_tank)), tanks.take(np.flatnonzero(is_tank))
 
 
-def study_summary(spread: Spread, demand_model: str, units: Units, *further: tuple[str, str]) -> Summary:
+def study_summary(study: InstantStudy | RunStudy, spread: Spread, units: Units, *further: tuple[str, str]) -> Summary:
     limits = [
         f"{side} {amount(limit, units.pressure)}"
         for side, limit in zip(("below", "above"), spread.limits, strict=True)
@@ -164,19 +166,32 @@ def study_summary(spread: Spread, demand_model: str, units: Units, *further: tup
     ]
     lines = [
         size_line(spread.network),
-        ("Demand", DEMAND_WORDS[demand_model]),
+        ("Demand", DEMAND_WORDS[study.law.model]),
         *further,
+        *([("Varied", _variation_words(study.source))] if isinstance(study.source, Samples) else []),
         ("Scenarios", f"{spread.scenarios - spread.failed:,} converged, {spread.failed:,} failed"),
-        ("Chances", f"of a pressure {' or '.join(limits)}"),
+        ("Chances", f"the share of scenarios with a pressure {' or '.join(limits)}"),
     ]
     return Summary(heading(spread.network), lines)
 
 
+def _variation_words(samples: Samples) -> str:
+    shares = {"demand": samples.demand, "roughness": samples.roughness}
+    words = [f"each {name} by up to {100 * share:g}%" for name, share in shares.items() if share]
+    return f"{' and '.join(words) or 'nothing'}, with seed {samples.seed}"
+
+
+def telling(table: Table, spread: Spread) -> Table:
+    """For people: without the columns that are the same in every row for want of a failure, a limit or a loss."""
+    unlimited = [key for key, limit in zip(spread.chances(), spread.limits, strict=True) if limit is None]
+    table = table.without("reason", *unlimited, *(() if spread.failed else ("converged", "failed_at")))
+    return table.without_empty("shortfall", "unmet", "cut_off", "cost_per_day")
+
+
 def _blocks(study: InstantStudy, view: View, by_scenario: bool) -> Iterator[Block]:
     is_listed = by_scenario and study.source.count <= MOST_SCENARIOS_FOR_PEOPLE
-    parts = [_overview(study, first, batch, view.units) for first, batch in study] if is_listed else []
+    tables = [stacked([_overview(study, first, batch, view.units) for first, batch in study])] if is_listed else []
     spread = study.spread()
-    yield study_summary(spread, study.law.model, view.units)
-    if parts:
-        yield stacked(parts).without("reason")
-    yield from filter(len, tanks_apart(summary_table(spread, view), study.network, "Tank levels"))
+    yield study_summary(study, spread, view.units)
+    tables += tanks_apart(summary_table(spread, view), study.network, "Tank levels")
+    yield from (telling(table, spread) for table in tables if len(table))

@@ -15,7 +15,7 @@ from hydronet.output import study as instant
 from hydronet.output.clock import clock_last, clock_words, span_words, with_clock
 from hydronet.output.ranking import ranked_nodes
 from hydronet.output.solution import View
-from hydronet.output.table import NO_UNIT, SECONDS, Block, Column, Page, Table, stacked
+from hydronet.output.table import NO_UNIT, SECONDS, Block, Column, Page, Table, amount, stacked
 
 Chunks = Iterable[tuple[int, Runs | None]]
 _TANKS = "The lowest level of each run"
@@ -145,13 +145,20 @@ def _blocks(study: RunStudy, view: View, by_scenario: bool) -> Iterator[Block]:
     parts = [_overview(study, first, runs, view.units) for first, runs in _kept(study)] if is_listed else []
     spread, network = study.spread(), study.network
     span = f"{span_words(network, sorted({0, study.duration}))}, {counted(len(study.times), 'report time')}"
-    yield instant.study_summary(spread, study.law.model, view.units, ("Runs", span))
-    tables = [stacked(parts).without("reason", *(() if spread.failed else ("failed_at", "converged")))] if parts else []
+    yield instant.study_summary(study, spread, view.units, ("Runs", span), *_supply_lines(spread, view.units))
+    tables = [stacked(parts)] if parts else []
     pressures, _ = instant.tanks_apart(_summary_table(spread, view), network, _TANKS)
     _, tanks = instant.tanks_apart(_tank_table(spread, view), network, _TANKS)
-    tables += [pressures.without("maximum", *["chance_above"] * (study.limits[1] is None)), tanks]
+    tables += [pressures.without("maximum"), tanks]
     if study.by_time:
         tables += instant.tanks_apart(_times_table(spread, view.units), network, "Tank levels by time")
-    yield from (with_clock(table, network) for table in tables if len(table))
+    yield from (with_clock(instant.telling(table, spread), network) for table in tables if len(table))
     if not study.by_time:
         yield "See each time with --nodes, or with --table times."
+
+
+def _supply_lines(spread: Spread, units: Units) -> list[tuple[str, str]]:
+    assert spread.unmet is not None
+    unmet = float(np.nansum(spread.unmet))
+    words = f"{amount(unmet, units.volume)} of demand in a run, on average" if unmet else "none"
+    return [("Unmet", words)] * (spread.failed < spread.scenarios)

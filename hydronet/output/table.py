@@ -71,6 +71,10 @@ class Table:
     def without(self, *keys: str) -> "Table":
         return replace(self, columns=[column for column in self.columns if column.key not in keys])
 
+    def without_empty(self, *keys: str) -> "Table":
+        """Less those of these columns that have only zeros or missing values."""
+        return self.without(*(each.key for each in self.only(*keys).columns if not (abs(each.converted()) > 0).any()))
+
     def plus(self, *columns: Column) -> "Table":
         return replace(self, columns=[*self.columns, *columns])
 

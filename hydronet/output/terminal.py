@@ -55,6 +55,12 @@ def write_blocks(stream: TextIO, blocks: Iterable[Block], show_all: bool) -> Non
         stream.write("\n" * bool(count) + "".join(line.rstrip() + "\n" for line in lines))
 
 
+def without_blanks(table: Table) -> Table:
+    """A file's table has the columns of tanks even where it has no tank."""
+    of_tanks = [column for column in table.columns if column.unit and column.key.endswith(("level", "percent_full"))]
+    return table.without(*(column.key for column in of_tanks if np.isnan(column.converted()).all()))
+
+
 def _summary_lines(screen: _Screen, summary: Summary) -> Iterator[str]:
     yield from screen.prose(printable(summary.title), "bold")
     labels = [printable(label) for label, _ in summary.lines]

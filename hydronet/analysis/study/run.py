@@ -119,7 +119,8 @@ class Study(ABC, Generic[_Answer, _Results]):
             notices.append(Notice("cut-off", f"Cut off from every source in some scenarios: {listing(ids)}.", ids))
         negative = network.junctions[self._by_node.low[network.junctions] < NEGATIVE_PRESSURE]
         if self.law.model == "dda" and (ids := network.name_nodes(negative)):
-            message = f"Pressure is negative in some scenarios at {listing(ids)}; see --demand-model."
+            place = f"junction{'s' * (len(ids) > 1)} {listing(ids)}"
+            message = f"Pressure is negative in some scenarios at {place}; see --demand-model."
             notices.append(Notice("negative-pressure", message, ids))
         if bins := [tally.percentiles.bins for tally in self._tallies() if not tally.percentiles.is_exact]:
             message = f"With this many values, percentiles are good to about {1 / min(bins):.1%} of each one's range."
