@@ -12,9 +12,10 @@ from hydronet.analysis.comparison import Comparison
 from hydronet.errors import counted, plural
 from hydronet.network.units import Unit, Units
 from hydronet.output.clock import clock_last, span_words, time_words, with_clock
+from hydronet.output.demand_law import DEMAND_WORDS, demand_lines
 from hydronet.output.fit import agreement_document, fit_blocks, fit_tables, reading_units, readings_lines, start_text
 from hydronet.output.rounding import SCIENTIFIC
-from hydronet.output.solution import DEMAND_WORDS, heading, size_line
+from hydronet.output.solution import heading, size_line
 from hydronet.output.table import NO_UNIT, SECONDS, Block, Column, Page, Summary, Table, stacked
 
 _SHORT_NAMES = {"hardy-cross": "HC", "linear-theory": "LT", "gauss-newton": "GN", "levenberg-marquardt": "LM"}
@@ -28,7 +29,7 @@ def comparison_page(comparison: Comparison, units: Units, values: bool, timings:
     side_by_side = {plural(kind): _values(comparison, kind, unit[kind]) for kind in comparison.quantities}
     name = f"EPANET {reference.version}" if reference.version else reference.name
     name = f"gga, {DEMAND_WORDS[name]}" if name in DEMAND_WORDS else name
-    lines = [size_line(first.network), ("Demand", DEMAND_WORDS[first.demand_model]), ("Reference", name)]
+    lines = [size_line(first.network), *demand_lines(first.network, first.demand_model, units), ("Reference", name)]
     by_time = {} if comparison.times is None else {"times": _by_time(comparison, units)}
     if comparison.times:
         span = span_words(first.network, comparison.times)
@@ -64,7 +65,7 @@ def logger_page(comparison: Comparison, units: Units, values: bool, timings: boo
     """Against readings with times."""
     first = comparison.methods[0].solution
     fits = {entry.solution.method: entry.fit for entry in comparison.methods if entry.fit}
-    lines = [size_line(first.network), ("Demand", DEMAND_WORDS[first.demand_model])]
+    lines = [size_line(first.network), *demand_lines(first.network, first.demand_model, units)]
     lines += [line for fit in list(fits.values())[:1] for line in readings_lines(first.network, fit.readings)]
     blocks: list[Block] = [Summary(heading(first.network), lines), _runs(comparison, units, timings)]
     parts: dict[str, list[Table]] = {"methods": [_methods(comparison, units, timings)]}

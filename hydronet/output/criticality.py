@@ -11,8 +11,9 @@ from hydronet.errors import counted
 from hydronet.network.clock import format_time
 from hydronet.network.placement import paths
 from hydronet.network.units import Units
+from hydronet.output.demand_law import DEMAND_WORDS
 from hydronet.output.geojson import Feature, collection, features_of, lines
-from hydronet.output.solution import DEMAND_WORDS, heading, link_labels, size_line
+from hydronet.output.solution import heading, link_labels, size_line
 from hydronet.output.table import NO_UNIT, PERCENT, SECONDS, Block, Column, Page, Summary, Table, amount
 
 _LISTS = ("nodes", "links", "valves", "segments", "worst_hit")

@@ -1,10 +1,16 @@
-"""What a summary says of Shirzad's law, which surprises those who expect EPANET's."""
+"""What a summary says of the demand model. Shirzad's law surprises those who expect EPANET's."""
 
 from hydronet.network.model import Network
 from hydronet.network.units import Units
 from hydronet.output.table import amount
 
+DEMAND_WORDS = {"dda": "fixed demands", "shirzad": "pressure-driven (Shirzad)", "wagner": "pressure-driven (Wagner)"}
 _ROUNDING = 1e-6
+
+
+def demand_lines(network: Network, demand_model: str, units: Units) -> list[tuple[str, str]]:
+    """For a summary that does not give what is delivered."""
+    return [("Demand", DEMAND_WORDS[demand_model]), *shirzad_lines(network, demand_model, 0.0, 0.0, units)]
 
 
 def shirzad_lines(

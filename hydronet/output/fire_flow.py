@@ -8,9 +8,10 @@ from hydronet.analysis.fire.result import FireFlow
 from hydronet.errors import counted
 from hydronet.network.units import Units
 from hydronet.output.classed_map import fire_flow_map
+from hydronet.output.demand_law import demand_lines
 from hydronet.output.geojson import collection, points
 from hydronet.output.junit_suite import Suite
-from hydronet.output.solution import DEMAND_WORDS, heading, size_line
+from hydronet.output.solution import heading, size_line
 from hydronet.output.table import Column, Page, Summary, Table, amount
 
 _OF_A_NEED = ("needed_flow", "residual_pressure", "passed")
@@ -105,7 +106,7 @@ def _summary(result: FireFlow, units: Units) -> list[tuple[str, str]]:
     ]
     lines = [
         size_line(result.network),
-        ("Demand", DEMAND_WORDS[result.demand_model]),
+        *demand_lines(result.network, result.demand_model, units),
         ("Limits", f"{criteria_words(result, units)}; up to {amount(result.max_flow, units.flow)}"),
         *(("" if at else "Available flow", words) for at, words in enumerate(classes)),
         *(("" if at else "Limited by", words) for at, words in enumerate(causes)),

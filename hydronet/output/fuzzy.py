@@ -10,8 +10,9 @@ from hydronet.analysis.limit_set import Limit
 from hydronet.arrays import Ints
 from hydronet.errors import counted
 from hydronet.network.units import Unit, Units
+from hydronet.output.demand_law import demand_lines
 from hydronet.output.ranking import consumers_first
-from hydronet.output.solution import DEMAND_WORDS, heading, size_line
+from hydronet.output.solution import heading, size_line
 from hydronet.output.table import NO_UNIT, Block, Column, Page, Summary, Table, quantity_units
 
 _OF_THE_RULE = ("acceptance_ratio", "shrink_factor", "unbounded", "half_bounded")
@@ -42,7 +43,7 @@ def fuzzy_page(result: Fuzzy, limits: tuple[Limit, ...], units: Units, roughness
         tables[kind] = _levels(result, kind, ids[kind], {name: unit[name] for name in quantities})
     lines = [
         size_line(network),
-        ("Demand", DEMAND_WORDS[result.crisp.demand_model]),
+        *demand_lines(network, result.crisp.demand_model, units),
         *_input_lines(result),
         ("Search", search_words(result)),
         ("Bounds", "the extremes of all corners" if result.search == "vertex" else "attained, not proven"),

@@ -9,8 +9,9 @@ from hydronet.analysis.performance import PIPE_INDICES, Performance
 from hydronet.errors import Notice
 from hydronet.network.units import Units
 from hydronet.output.clock import clock_last, time_words, with_clock
+from hydronet.output.demand_law import DEMAND_WORDS
 from hydronet.output.ranking import ranked_nodes
-from hydronet.output.solution import DEMAND_WORDS, heading, size_line
+from hydronet.output.solution import heading, size_line
 from hydronet.output.table import NO_UNIT, SECONDS, Block, Column, Page, Summary, Table, amount
 
 

@@ -13,7 +13,7 @@ from hydronet.network.tank_levels import share_full
 from hydronet.network.units import Units, setting_unit
 from hydronet.output import solution as instant
 from hydronet.output.clock import clock_last, clock_words, span_words, time_words, with_clock
-from hydronet.output.demand_law import shirzad_lines
+from hydronet.output.demand_law import DEMAND_WORDS, shirzad_lines
 from hydronet.output.energy import energy_document, energy_lines, energy_table, has_energy
 from hydronet.output.quality import QualityRange, mass_table, quality_document
 from hydronet.output.ranking import at_consumers, lowest_consumer, ranked_nodes
@@ -130,7 +130,7 @@ def run_summary(run: Run | Simulation, extremes: Extremes, units: Units) -> Summ
     span = span_words(network, (0, run.duration))
     lines = [
         instant.size_line(network),
-        ("Method", f"{run.method}, {instant.DEMAND_WORDS[run.demand_model]}, {span}"),
+        ("Method", f"{run.method}, {DEMAND_WORDS[run.demand_model]}, {span}"),
         ("Result", f"{'NOT CONVERGED' if run.failure else 'converged'}; {effort}"),
         *([("Reason", run.failure.message)] if run.failure else []),
         (

@@ -13,8 +13,8 @@ from hydronet.errors import counted
 from hydronet.network.clock import format_time
 from hydronet.network.units import Units
 from hydronet.output.clock import clock_last, with_clock
-from hydronet.output.demand_law import shirzad_lines
-from hydronet.output.solution import DEMAND_WORDS, heading
+from hydronet.output.demand_law import DEMAND_WORDS, shirzad_lines
+from hydronet.output.solution import heading
 from hydronet.output.table import NO_UNIT, PERCENT, SECONDS, Block, Column, Page, Summary, Table, amount
 from hydronet.output.timetable import charts, timetable, timetable_for_people
 

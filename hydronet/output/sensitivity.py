@@ -4,7 +4,8 @@ import numpy as np
 
 from hydronet.analysis.sensitivity import Sensitivity
 from hydronet.network.units import Unit, Units
-from hydronet.output.solution import DEMAND_WORDS, heading
+from hydronet.output.demand_law import demand_lines
+from hydronet.output.solution import heading
 from hydronet.output.table import NO_UNIT, Column, Page, Summary, Table, amount
 
 _CHANGE = 0.1
@@ -44,7 +45,10 @@ def sensitivity_page(result: Sensitivity, units: Units, roughness: Unit) -> Page
     ranked = Table("Inputs, by the effect of 10% more", columns, worst="the strongest").take(
         np.argsort(-np.abs(effect), kind="stable")
     )
-    lines = [("Demand", DEMAND_WORDS[solution.demand_model]), (quantity.title(), f"{amount(value, unit)} at {name}")]
+    lines = [
+        *demand_lines(network, solution.demand_model, units),
+        (quantity.title(), f"{amount(value, unit)} at {name}"),
+    ]
     document = {
         "id": name,
         "quantity": quantity,

@@ -12,7 +12,7 @@ from hydronet.network import codes
 from hydronet.network.model import Network
 from hydronet.network.units import Units
 from hydronet.output.clock import clock_column, clock_words, time_words
-from hydronet.output.demand_law import shirzad_lines
+from hydronet.output.demand_law import DEMAND_WORDS, shirzad_lines
 from hydronet.output.ranking import at_consumers, lowest_consumer
 from hydronet.output.rounding import SCIENTIFIC
 from hydronet.output.table import NO_UNIT, SECONDS, Block, Column, Page, Summary, Table, amount, quantity_units
@@ -20,7 +20,6 @@ from hydronet.runs.solution import LINK_QUANTITIES, NODE_QUANTITIES, TANK_QUANTI
 
 # The last columns in CSV. Released ones keep their places before them, and `quality` is not always there.
 _LAST_COLUMNS = {key: place for place, key in enumerate((*TANK_QUANTITIES, "clock", "quality"), 1)}
-DEMAND_WORDS = {"dda": "fixed demands", "shirzad": "pressure-driven (Shirzad)", "wagner": "pressure-driven (Wagner)"}
 
 
 @dataclass(frozen=True)

@@ -14,8 +14,9 @@ from hydronet.analysis.study.through_time import RunStudy
 from hydronet.arrays import Bools, Floats, Ints
 from hydronet.network.model import Network
 from hydronet.network.units import Units
+from hydronet.output.demand_law import demand_lines
 from hydronet.output.ranking import at_consumers
-from hydronet.output.solution import DEMAND_WORDS, View, heading, link_labels, node_labels, size_line
+from hydronet.output.solution import View, heading, link_labels, node_labels, size_line
 from hydronet.output.table import NO_UNIT, Block, Column, Page, Summary, Table, amount, quantity_units, stacked
 from hydronet.output.tanks import tank_columns
 from hydronet.runs.batch import Batch
@@ -166,7 +167,7 @@ def study_summary(study: InstantStudy | RunStudy, spread: Spread, units: Units, 
     ]
     lines = [
         size_line(spread.network),
-        ("Demand", DEMAND_WORDS[study.law.model]),
+        *demand_lines(spread.network, study.law.model, units),
         *further,
         *([("Varied", _variation_words(study.source))] if isinstance(study.source, Samples) else []),
         ("Scenarios", f"{spread.scenarios - spread.failed:,} converged, {spread.failed:,} failed"),

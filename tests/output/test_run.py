@@ -175,3 +175,20 @@ def test_a_batch_sums_tanks_up_by_their_levels(draining, faster):
     assert document["summary"][0]["clock"] == document["scenarios"][0]["clock"] == CLOCKS[-1]
     assert "\nT 6.40 10 3:00 day 2, 1:30 AM 6.68 9.20 11.72 12.00 35\n" in words(*flags)
     assert "\n 1:00 11:30 PM T 13.00 43 13.05 13.50 13.95 14.00 51\n" in words(*flags, "--nodes", "T")
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "batch --samples 2 --demand 5%",
+        "compare --methods gga",
+        "fireflow",
+        "fuzzy --demand 5%",
+        "sensitivity --node J2",
+    ],
+)
+def test_studies_say_that_shirzads_law_replaces_the_files_own(command, write):
+    name, *flags = command.split()
+    path = write(LOOP + "Demand Model PDA\nRequired Pressure 20\n")
+    assert "replaces the file's own PDA (0 m to 20 m)" in words(name, path, *flags, "--demand-model", "pda")
+    assert "Shirzad" not in words(name, path, *flags)

@@ -5,8 +5,9 @@ from matplotlib.axes import Axes
 
 from hydronet.analysis.performance import Performance
 from hydronet.network.units import HOUR
+from hydronet.output.demand_law import DEMAND_WORDS
 from hydronet.output.plots.canvas import BLUE, RED, figure, label
-from hydronet.output.solution import DEMAND_WORDS, heading
+from hydronet.output.solution import heading
 
 _MOST_LABELS = 60
 

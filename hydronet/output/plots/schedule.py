@@ -9,8 +9,9 @@ from matplotlib.ticker import MaxNLocator
 
 from hydronet.analysis.schedule.result import Schedule
 from hydronet.network.units import HOUR, Units
+from hydronet.output.demand_law import DEMAND_WORDS
 from hydronet.output.plots.canvas import BLUE, GREY, RED, figure, label
-from hydronet.output.solution import DEMAND_WORDS, heading
+from hydronet.output.solution import heading
 
 _MOST_LABELS, _PALE = 36, "#dddddd"
 
