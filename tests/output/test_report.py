@@ -105,6 +105,10 @@ def test_water_age_colours_the_map_and_meets_its_limit(open_page, write):
     assert reader.texts("#findings li")[0].startswith("Old water") and reader.rows("Water quality")[0][0] == "J"
 
 
+def test_nodes_and_links_share_the_classes_of_quality(open_page):
+    assert open_page("report", TOWN, "--duration", 240, "--quality", "age").texts("#legend b") == ["Water age (h)"]
+
+
 def test_a_thinned_page_says_so_and_keeps_the_worst_time(open_page, town, monkeypatch):
     monkeypatch.setattr(layers, "_MOST_TIMES", 5)
     reader = open_page("report", TOWN, "--eps")

@@ -29,6 +29,7 @@ class Layer:
     elements: Ints | None = None  # those that the values are for, if not all
     palette: Literal["low is bad", "amount", "size", "change"] | None = None
     decimals: int | None = None  # chosen from the values where None
+    bounds: Sequence[float] = ()  # of the palette's classes, in `unit`; chosen from the values where empty
     words: Sequence[str] = ()  # makes each value a place among these
     colours: Sequence[str] = ()  # one for each word, the most alarming first
     missing: str = ""  # what NaN means; without a meaning it is left out

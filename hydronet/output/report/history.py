@@ -37,7 +37,7 @@ class History:
         mapped = result_readings()
         if substance:
             readings["qualities"] = partial(_spread, "quality", consumers)
-            mapped |= {name: reading(name) for name in QUALITY_READINGS.values()}
+            mapped |= {name: reading(name) for name in QUALITY_READINGS}
         self.qualities = QualityRange(network, substance) if substance else None
         width = _LEAST_WIDTH + len(network.tanks) + 2 * len(pumps)
         self.charts = Recording(readings, stride_for(network, duration, width, _MOST_CHARTED_VALUES))

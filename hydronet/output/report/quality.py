@@ -5,21 +5,23 @@ from dataclasses import replace
 import numpy as np
 
 from hydronet.network.quality_data import CHEMICAL
-from hydronet.output.drawing import Family
 from hydronet.output.quality import QualityRange
 from hydronet.output.recording import Recording
 from hydronet.output.report.content import Axis, Chart, Charts, Layer, Line, Listing, Section
+from hydronet.output.report.scales import scale_of, typical_decimals
 from hydronet.quality.substance import Substance
 
-QUALITY_READINGS: dict[Family, str] = {"node": "quality", "link": "link_quality"}
+QUALITY_READINGS = ("quality", "link_quality")
 
 
 def quality_layers(substance: Substance, kept: Recording) -> list[Layer]:
-    name, is_chemical = substance.name, substance.kind == CHEMICAL
-    return [
-        Layer(name, family, kept[quantity], substance.unit, None, "low is bad" if is_chemical else "amount", chart=name)
-        for family, quantity in QUALITY_READINGS.items()
-    ]
+    """Links take the classes of the nodes, so that a colour has one meaning."""
+    name, unit, is_chemical = substance.name, substance.unit, substance.kind == CHEMICAL
+    nodes = Layer(name, "node", kept["quality"], unit, None, "low is bad" if is_chemical else "amount", chart=name)
+    decimals = typical_decimals(nodes.values / unit.size)
+    scale = scale_of(nodes, nodes.values / unit.size, decimals)
+    nodes = replace(nodes, bounds=scale.bounds if scale else (), decimals=decimals)
+    return [nodes, replace(nodes, family="link", values=kept["link_quality"])]
 
 
 def quality_section(substance: Substance, ranges: QualityRange, kept: Recording) -> Section:

@@ -48,18 +48,24 @@ def scale_of(layer: Layer, values: Floats, decimals: int) -> Scale | None:
     if layer.palette is None or not len(known):
         return None
     if layer.palette == "change":
-        top = _round_number(max(0.5 * float(np.nanmax(np.abs(values))), 10 * least))
-        steps = [_round_number(top / 10), _round_number(top / 2.5), top]
-        return _labelled([-step for step in steps[::-1]] + steps, _CHANGE_COLOURS)._replace(order=_CHANGE_ORDER)
+        bounds = list(layer.bounds) or change_bounds(max(0.5 * float(np.nanmax(np.abs(values))), 10 * least))
+        return _labelled(bounds, _CHANGE_COLOURS)._replace(order=_CHANGE_ORDER)
     if layer.palette == "size":  # most links are small and a few are huge, so equal steps would show nothing
         sizes = np.abs(known)
         shares = np.percentile(sizes[sizes >= least], [35, 65, 87, 97]) if sizes.max() >= least else [least]
         return _labelled(sorted(set(map(_round_number, shares))), VELOCITY_COLOURS)._replace(is_absolute=True)
-    bounds = _even_bounds(known, least, len(PRESSURE_COLOURS) - 1)
+    bounds = list(layer.bounds) or _even_bounds(known, least, len(PRESSURE_COLOURS) - 1)
     if layer.palette == "amount":
         return _labelled(bounds, _AMOUNT_COLOURS)
     scale = _labelled(bounds, PRESSURE_COLOURS)
     return scale._replace(order=scale.order[::-1])
+
+
+def change_bounds(reach: float) -> list[float]:
+    """Three on each side of 0, the last at about `reach`."""
+    top = _round_number(reach)
+    steps = [_round_number(top / 10), _round_number(top / 2.5), top]
+    return [-step for step in steps[::-1]] + steps
 
 
 def _sample(values: Floats) -> Floats:

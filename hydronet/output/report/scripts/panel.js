@@ -3,7 +3,8 @@
 const swatch = (kind, colour) => html("i", {class: `swatch ${kind}`, style: `color: ${colour}`});
 
 function drawLegend(network, map, layers, onToggle) {
-  const rows = Object.values(layers).filter(Boolean).map(layer => {
+  const meaning = layer => JSON.stringify([layer?.title, layer?.scale.labels]);
+  const rows = [layers.node, meaning(layers.link) !== meaning(layers.node) && layers.link].filter(Boolean).map(layer => {
     const keys = layer.scale.labels.map((label, at) => [label, layer.scale.colours[at]]);
     if (layer.missing && layer.values.some(Number.isNaN)) keys.push([layer.missing, "black"]);
     return html("div", {}, html("b", {}, layer.title), ...keys.map(([label, colour]) => html("span", {}, swatch(layer.family, colour), label)));
