@@ -109,6 +109,14 @@ def test_nodes_and_links_share_the_classes_of_quality(open_page):
     assert open_page("report", TOWN, "--duration", 240, "--quality", "age").texts("#legend b") == ["Water age (h)"]
 
 
+def test_consumers_that_start_without_chlorine_are_ranked_by_what_they_get(open_page, write):
+    text = "[RESERVOIRS]\nR 50\n[JUNCTIONS]\nNear 0 1\nFar 0 1\n"
+    text += "[PIPES]\nA R Near 500 100 120\nB Near Far 500 100 120\n"
+    text += "[QUALITY]\nR 1\n[REACTIONS]\nGlobal Bulk -2\n[OPTIONS]\nUnits LPS\nQuality Chlorine mg/L\n"
+    reader = open_page("report", write(text), "--duration", 6, "--quality", "file")
+    assert [row[0] for row in reader.rows("Water quality")] == ["Far", "Near"]
+
+
 def test_a_thinned_page_says_so_and_keeps_the_worst_time(open_page, town, monkeypatch):
     monkeypatch.setattr(layers, "_MOST_TIMES", 5)
     reader = open_page("report", TOWN, "--eps")

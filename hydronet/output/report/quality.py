@@ -31,7 +31,9 @@ def quality_section(substance: Substance, ranges: QualityRange, kept: Recording)
     chart = Chart("At consumers", None, Axis(substance.name, substance.unit), lines)
     table = ranges.table()
     badness = np.asarray(table.badness)
-    worst_first = np.argsort(-badness, kind="stable")[: np.isfinite(badness).sum()]
+    # Where the pipes start without a chemical, all are equally bad at first, and the last value tells them apart.
+    last = table.only("last").columns[0].converted() * (1 if substance.kind == CHEMICAL else -1)
+    worst_first = np.lexsort((last, -badness))[: np.isfinite(badness).sum()]
     columns = [replace(each, key="time") if each.key == "at" else each for each in table.columns if each.key != "type"]
     consumers = replace(table, title=f"Consumers, {table.worst} first", columns=columns).take(worst_first)
     return Section("Water quality", [Charts([chart]), *[Listing(consumers, "node")] * bool(len(consumers))])
