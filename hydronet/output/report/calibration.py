@@ -26,7 +26,13 @@ def calibration_report(result: Calibration, units: Units) -> Report:
     unit = reading_units(units)
     pairs = list(zip(result.before.whole.sensors, result.after.whole.sensors, strict=True))
     worst_first = np.argsort(-np.asarray(sensor_table(result.after.whole, units).badness), kind="stable")
-    charts = [_chart(before, after, unit) for before, after in (pairs[at] for at in worst_first)]
+    last_fitted = {(each.sensor.id, each.sensor.quantity): each.sensor.times[-1] for each in result.after.sensors}
+    charts = [
+        _chart(before, after, last_fitted.get((after.sensor.id, after.sensor.quantity), np.nan), unit)
+        for before, after in (pairs[at] for at in worst_first)
+    ]
+    has_guides = any(chart.lines[-1].style == "guide" for chart in charts)
+    note = "The worst fits come first." + " Readings after a dashed line were held out of the fit." * has_guides
     notes: dict[Element, list[str]] = {}
     for before, after in pairs:
         words = _change(before.agreement.rmse, after.agreement.rmse, unit[after.sensor.quantity])
@@ -43,7 +49,7 @@ def calibration_report(result: Calibration, units: Units) -> Report:
         [
             Section("Factors", [Listing(replace(factors, title=""))]),
             Section("Fit", [Listing(pooled), *map(Listing, bands), Listing(sensors, places)]),
-            Section("Sensors", ["All readings, with any held out. The worst fits come first.", Charts(charts)]),
+            Section("Sensors", [note, Charts(charts)]),
         ],
         warnings=result.warnings,
     )
@@ -96,13 +102,17 @@ def _factor_layers(result: Calibration) -> Iterator[Layer]:
         yield word_layer(f"{parameter.title()} group", family, [factor.group for _, factor in own], elements)
 
 
-def _chart(before: SensorFit, after: SensorFit, unit: dict[str, Unit]) -> Chart:
+def _chart(before: SensorFit, after: SensorFit, last_fitted: float, unit: dict[str, Unit]) -> Chart:
     sensor = after.sensor
     stride = -(-len(sensor.times) // _MOST_POINTS)
-    series = {"After": after.modelled, "Read": sensor.values, "Before": before.modelled}
+    times, is_one = sensor.times[::stride], len(sensor.times) == 1
     lines = [
-        Line(name, sensor.times[::stride], values[::stride], "points" if name == "Read" or len(values) == 1 else "line")
-        for name, values in series.items()
+        Line("After", times, after.modelled[::stride], "points" if is_one else "line"),
+        Line("Read", times, sensor.values[::stride], "points"),
+        Line("Before", times, before.modelled[::stride], "points" if is_one else "former"),
     ]
+    if times[0] <= last_fitted < times[-1]:
+        values = np.concatenate([line.y for line in lines])
+        lines.append(Line("", np.full(2, last_fitted), np.array([np.nanmin(values), np.nanmax(values)]), "guide"))
     title = sensor.id + f" (one reading in {stride})" * (stride > 1)
     return Chart(title, None, Axis(sensor.quantity.title(), unit[sensor.quantity]), lines, _element(sensor))

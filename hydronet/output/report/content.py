@@ -59,7 +59,7 @@ class Line(NamedTuple):
     name: str
     x: Floats | Ints
     y: Floats
-    style: Literal["line", "points", "guide"] = "line"
+    style: Literal["line", "points", "former", "guide"] = "line"  # a former line is faint; a guide has no name
 
 
 class Axis(NamedTuple):

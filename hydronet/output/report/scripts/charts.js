@@ -1,6 +1,7 @@
 // Line charts and timelines, in SVG. One that runs through time has a line at the map's time, and a click moves it.
 
 const LINE_COLOURS = ["#2166ac", "#e08214", "#c0392b", "#1b9e77", "#7b3294", "#666666"];
+const FAINT = "#8a94a1";
 const TIME_STEPS = [60, 300, 900, 1800, ...[1, 2, 3, 6, 12, 24, 48, 168, 336, 720, 2160, 8760].map(hours => hours * HOUR)];
 const LETTER_WIDTH = 6.4;
 
@@ -80,11 +81,13 @@ function drawChart(holder, chart, clock) {
     followTime(picture, along, x, top, bottom, clock);
   }
   const keys = named.length > 1 ? named : [];
+  const colourOf = line => (line.style === "former" ? FAINT : LINE_COLOURS[named.indexOf(line) % LINE_COLOURS.length]);
+  const faintFirst = [...chart.lines].sort((one, other) => (other.style === "former") - (one.style === "former"));
   picture.append(
-    ...chart.lines.map(line => linePath(chart, line, LINE_COLOURS[named.indexOf(line) % LINE_COLOURS.length], x, y)),
+    ...faintFirst.map(line => linePath(chart, line, colourOf(line), x, y)),
     svgText(0, 12, "start", withUnit(chart.y)),
-    svgText(right, 12, "end", ...keys.map((line, at) =>
-      svg("tspan", {dx: 10, fill: LINE_COLOURS[at % LINE_COLOURS.length]}, `${line.style === "points" ? "●" : "━"} ${line.name}`))));
+    svgText(right, 12, "end", ...keys.map(line =>
+      svg("tspan", {dx: 10, fill: colourOf(line)}, `${line.style === "points" ? "●" : "━"} ${line.name}`))));
   picture.addEventListener("pointermove", event => {
     const box = picture.getBoundingClientRect();
     showTip(event, readout(chart, named, value => x(value) + box.left - event.clientX, value => y(value) + box.top - event.clientY));
@@ -102,7 +105,8 @@ function linePath(chart, line, colour, x, y) {
   const looks = {
     line: {stroke: colour, "stroke-width": 1.7},
     points: {stroke: colour, "stroke-width": chart.x || line.x.length < 20 ? 6 : 3.5, "stroke-opacity": 0.75},
-    guide: {stroke: "#8a94a1", "stroke-dasharray": "4 4"},
+    former: {stroke: colour, "stroke-width": 1},
+    guide: {stroke: FAINT, "stroke-dasharray": "4 4"},
   };
   return svg("path", {d: steps.join(""), fill: "none", "stroke-linecap": "round", "stroke-linejoin": "round", ...looks[line.style]});
 }
