@@ -80,6 +80,7 @@ def test_calibration_maps_each_factor_and_charts_each_sensor(open_page):
     assert reader.search("P4")["Roughness group"] == "old iron"
     assert reader.number("Roughness factor") == pytest.approx(factors["old iron"], abs=6e-4)
     assert len(reader.texts("figcaption")) == 9
+    assert {"-0.2 to 0.2", "0.95 to 1.05"} <= set(reader.texts("#legend span"))
     reader.page.click("figcaption a:text-is('P13')")
     assert reader.texts("#panel p")[0].startswith("Sensor: the RMSE of flow goes from")
 

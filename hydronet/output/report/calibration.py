@@ -15,10 +15,14 @@ from hydronet.output.drawing import Element, Family
 from hydronet.output.fit import reading_units, sensor_table
 from hydronet.output.report.content import Axis, Chart, Charts, Finding, Layer, Line, Listing, Marks, Report, Section
 from hydronet.output.report.layers import head_decimals, word_layer
+from hydronet.output.report.scales import change_bounds
 from hydronet.output.report.studies import blocks_of
 from hydronet.output.table import amount
 
 _MOST_POINTS = 2000  # in the chart of one sensor
+# Classes taken from the values would paint the noise of a good fit in the strongest colours.
+_LARGE_BIAS = {"pressure": 2.0, "head": 2.0, "level": 0.5}  # m
+_NARROW_FACTORS, _WIDE_FACTORS = (0.6, 0.8, 0.95, 1.05, 1.25, 1.6), (0.2, 0.4, 0.8, 1.25, 2.5, 5)
 
 
 def calibration_report(result: Calibration, units: Units) -> Report:
@@ -87,7 +91,10 @@ def _sensor_layers(result: Calibration, unit: dict[str, Unit]) -> Iterator[Layer
         elements = np.array([numbers[each.sensor.id] for each in fits], int)
         bias = np.array([each.agreement.bias for each in fits])
         layer = Layer(f"Bias of {quantity}", family, bias, unit[quantity], elements)
-        yield layer if family == "link" else replace(layer, palette="change", decimals=head_decimals(layer.unit))
+        if quantity in _LARGE_BIAS:
+            bounds = change_bounds(_LARGE_BIAS[quantity] / layer.unit.size)
+            layer = replace(layer, bounds=bounds, decimals=head_decimals(layer.unit))
+        yield layer if family == "link" else replace(layer, palette="change")
 
 
 def _factor_layers(result: Calibration) -> Iterator[Layer]:
@@ -98,7 +105,9 @@ def _factor_layers(result: Calibration) -> Iterator[Layer]:
             (element, factor) for group, factor in fitted if group.parameter == parameter for element in group.elements
         ]
         elements, values = np.array([each[0] for each in own], int), np.array([each[1].factor for each in own])
-        yield Layer(f"{parameter.title()} factor", family, values, elements=elements, palette="amount", decimals=3)
+        is_wide = np.abs(np.log(values)).max() > np.log(_WIDE_FACTORS[-2])
+        factors = Layer(f"{parameter.title()} factor", family, values, elements=elements, palette="change", decimals=3)
+        yield replace(factors, bounds=_WIDE_FACTORS if is_wide else _NARROW_FACTORS)
         yield word_layer(f"{parameter.title()} group", family, [factor.group for _, factor in own], elements)
 
 
