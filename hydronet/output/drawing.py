@@ -1,8 +1,11 @@
-"""What the static map and the report's map have in common."""
+"""What plots and pages have in common."""
 
 from typing import Literal, NamedTuple
 
 import numpy as np
+
+from hydronet.network.units import Unit
+from hydronet.output.table import amount
 
 PRESSURE_COLOURS = ("#d7301f", "#fc9d4f", "#f2dc6b", "#74c476", "#2b8cbe", "#1b3f8b")
 VELOCITY_COLOURS = ("#c9c9d6", "#a79fc9", "#9370b8", "#92369b", "#6e016b")
@@ -19,3 +22,8 @@ class Element(NamedTuple):
 
 def node_size(count: int) -> float:
     return float(np.clip(90 / count**0.42, 2.0, 11.0))
+
+
+def rough_amount(value: float, unit: Unit) -> str:
+    """To three digits, for a label or a statistic."""
+    return amount(float(f"{value / unit.size:.3g}") * unit.size, unit)

@@ -85,6 +85,15 @@ def test_calibration_maps_each_factor_and_charts_each_sensor(open_page):
     assert reader.texts("#panel p")[0].startswith("Sensor: the RMSE of flow goes from")
 
 
+def test_a_fit_that_does_worse_on_what_was_held_out_is_not_called_good(open_page, write):
+    own, rough = (epanet(write(LOOP.replace(" 120", c), "true.inp"))[0].head["J2"] for c in (" 120", " 100"))
+    rows = "".join(f"{hour}:00,{own if hour >= 8 else rough}\n" for hour in range(10))
+    readings = write("time,J2 head (m)\n" + rows, "loggers.csv")
+    reader = open_page("calibrate", write(LOOP), "--observed", readings, "--hold-out", "20%")
+    assert "meet 3 of 3" in reader.texts("#findings .warning")[0]
+    assert "dashed line were held out" in reader.texts("section > .note")[-1]
+
+
 def test_a_study_without_a_solution_still_writes_a_page(open_page, write):
     fighting = "[VALVES]\nV1 J3 J4 100 FCV 1\n[JUNCTIONS]\nJ4 0 5\n"
     assert "No valid solution" in open_page("fireflow", write(LOOP + fighting), code=3).texts(".failure")[0]

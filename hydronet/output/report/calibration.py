@@ -11,13 +11,12 @@ from hydronet.analysis.loggers.sensors import Sensor
 from hydronet.errors import counted
 from hydronet.network.units import Unit, Units
 from hydronet.output.calibration import calibration_page
-from hydronet.output.drawing import Element, Family
+from hydronet.output.drawing import Element, Family, rough_amount
 from hydronet.output.fit import reading_units, sensor_table
 from hydronet.output.report.content import Axis, Chart, Charts, Finding, Layer, Line, Listing, Marks, Report, Section
 from hydronet.output.report.layers import head_decimals, word_layer
 from hydronet.output.report.scales import change_bounds
 from hydronet.output.report.studies import blocks_of
-from hydronet.output.table import amount
 
 _MOST_POINTS = 2000  # in the chart of one sensor
 # Classes taken from the values would paint the noise of a good fit in the strongest colours.
@@ -64,7 +63,7 @@ def _element(sensor: Sensor) -> Element:
 
 
 def _change(before: float, after: float, unit: Unit) -> str:
-    return f"goes from {amount(before, unit)} to {amount(after, unit)}"
+    return f"goes from {rough_amount(before, unit)} to {rough_amount(after, unit)}"
 
 
 def _findings(result: Calibration, unit: dict[str, Unit]) -> list[Finding]:
@@ -79,7 +78,8 @@ def _findings(result: Calibration, unit: dict[str, Unit]) -> list[Finding]:
     met = sum(band.is_met for band in bands)
     if bands:
         text += f" Those fitted meet {met} of {counted(len(bands), 'acceptance band')}."
-    return [Finding(text, "good" if 0 < met == len(bands) and result.converged else "warning")]
+    is_better = all(found.rmse <= before.pooled[quantity].rmse for quantity, found in after.pooled.items())
+    return [Finding(text, "good" if 0 < met == len(bands) and result.converged and is_better else "warning")]
 
 
 def _sensor_layers(result: Calibration, unit: dict[str, Unit]) -> Iterator[Layer]:
