@@ -32,7 +32,10 @@ def fire_flow_report(result: FireFlow, units: Units) -> Report:
         for layer in column_layers(table, "node", hydrants)
     ]
     notes = {Element("node", result.ids[row]): _words(result, row, units) for row in short}
-    curves = [_curve(result, row, units) for row in answered[:_MOST_CURVES]]
+    # One that is below its residual before any fire, as by a tank or a pump, has a curve that says nothing.
+    flowing = [row for row in answered if result.available_flow[row] > 0] or answered
+    curves = [_curve(result, row, units) for row in flowing[:_MOST_CURVES]]
+    note = "A dashed line is a pressure to keep." + " Hydrants that give nothing are left out." * (flowing != answered)
     return Report(
         network,
         units,
@@ -43,7 +46,7 @@ def fire_flow_report(result: FireFlow, units: Units) -> Report:
         [Marks("Short of its need", "#000000", notes)],
         [
             Section("Hydrants", ["The weakest come first.", Listing(replace(table, title=""), "node")]),
-            Section("Curves of the weakest", [Charts(curves)] if curves else []),
+            Section("Curves of the weakest", [note, Charts(curves)] if curves else []),
         ],
         warnings=result.warnings,
     )
