@@ -82,6 +82,7 @@ def test_limits_and_a_baseline_are_those_of_check(open_page, write):
     ]
     reader = open_page("report", TOWN, "--baseline", TOWN, "--pressure", "35:")
     assert reader.texts("#findings li")[0].startswith("No limit is broken, beyond")
+    assert reader.texts("section > .note")[0].endswith("Nothing fails beyond the cases below.")
     reader = open_page("report", TOWN, "--baseline", TOWN, "--pressure", "35:", "--set", "Gate setting 20")
     assert reader.texts("#findings li")[0].startswith("Low pressure") and reader.rows("Limits")[0][-1] == "new"
 

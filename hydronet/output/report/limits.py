@@ -53,7 +53,8 @@ def limit_section(checked: Check, units: Units, is_run: bool) -> Section:
     more = [f"and {len(limits) - _MOST_LIMITS:,} more"] * (len(limits) > _MOST_LIMITS)
     note = f"Tested at consumers and in open pipes: {'; '.join(limits[:_MOST_LIMITS] + more)}."
     if not checked.violations:
-        note += f" Nothing fails{' at the times that have a solution' * bool(checked.failure)}."
+        excused = " beyond the cases below" * bool(checked.known or checked.waived)
+        note += f" Nothing fails{excused}{' at the times that have a solution' * bool(checked.failure)}."
     elif is_run:
         note += " Each row is an element at its worst, with the number of report times at which it fails."
     parts: list[Part] = [note]
