@@ -118,6 +118,11 @@ def test_consumers_that_start_without_chlorine_are_ranked_by_what_they_get(open_
     assert [row[0] for row in reader.rows("Water quality")] == ["Far", "Near"]
 
 
+def test_iterations_are_counted_in_whole_numbers(open_page):
+    ticks = open_page("report", TOWN).texts("figure:has-text('Convergence') text[text-anchor=middle]")
+    assert len(ticks) > 2 and all(tick.isdigit() for tick in ticks[:-1])
+
+
 def test_a_thinned_page_says_so_and_keeps_the_worst_time(open_page, town, monkeypatch):
     monkeypatch.setattr(layers, "_MOST_TIMES", 5)
     reader = open_page("report", TOWN, "--eps")

@@ -74,7 +74,8 @@ function drawChart(holder, chart, clock) {
     picture.append(svg("line", {class: "grid", x1: left, x2: right, y1: y(tick), y2: y(tick)}), svgText(left - 5, y(tick) + 2, "end", numberWords(tick, 7)));
   }
   if (chart.x) {
-    picture.append(...along.ticks.map(tick => svgText(x(tick), bottom + 13, "middle", numberWords(tick, 7))));
+    const isCount = chart.lines.every(line => line.x.every(Number.isInteger));
+    picture.append(...along.ticks.filter(tick => !isCount || Number.isInteger(tick)).map(tick => svgText(x(tick), bottom + 13, "middle", numberWords(tick, 7))));
     picture.append(svgText((left + right) / 2, bottom + 26, "middle", withUnit(chart.x)));
   } else {
     drawTimeAxis(picture, along, x, top, bottom);
