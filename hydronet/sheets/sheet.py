@@ -26,7 +26,7 @@ from hydronet.sheets.headers import (
 )
 from hydronet.sheets.measures import FACTOR, Measure, is_unit, signed_percent_fault
 from hydronet.sheets.numbers import DoubtfulMark, mark_in_use, parse_number
-from hydronet.sheets.workbook import is_workbook, sheet_texts
+from hydronet.sheets.workbook import is_workbook, worksheets
 from hydronet.text import decode
 
 _DELIMITERS = ",;\t|"
@@ -288,17 +288,19 @@ class Sheet:
 
     def _from_workbook(self, data: bytes, required: Sequence[str]) -> str:
         """The first sheet that has the table. If none has, the first sheet is there to say why."""
-        texts, fitting = sheet_texts(data, self.file), []
-        for name, text in texts.items():
+        sheets, header_lines = worksheets(data, self.file), {}
+        for name, sheet in sheets.items():
             with suppress(InputError):
-                self._find_header(text, required)
-                fitting.append(name)
-        if len(fitting) > 1:
-            others = listing([repr(name) for name in fitting[1:]])
-            self.warn(None, "sheet-unread", f"Only the first sheet with this table is read, and not {others}.")
-        if fitting and len(texts) > 1:
-            self.file += f"[{fitting[0]}]"
-        return texts[fitting[0]] if fitting else next(iter(texts.values()), "")
+                header_lines[name] = self._find_header(sheet.text(), required)[1]
+        if not header_lines:
+            return next((sheet.text() for sheet in sheets.values()), "")
+        first, *others = header_lines
+        if others:
+            names = listing([repr(name) for name in others])
+            self.warn(None, "sheet-unread", f"Only the first sheet with this table is read, and not {names}.")
+        if len(sheets) > 1:
+            self.file += f"[{first}]"
+        return sheets[first].text(header_lines[first])
 
     def _find_header(self, text: str, required: Sequence[str]) -> tuple[str, int, list[Header]]:
         candidates, is_by_time = [], False

@@ -6,13 +6,14 @@ import datetime
 import openpyxl
 import pytest
 
+import hydronet
 from hydronet.output import workbook
 from tests.support import LOOP, SAMPLES, TOWN, run, run_csv, run_json
 
 
 @pytest.fixture
 def book(tmp_path):
-    def save(sheets, formats=()):
+    def save(sheets, formats=(), merged=()):
         made = openpyxl.Workbook()
         made.remove(made.active)
         for name, rows in sheets.items():
@@ -21,6 +22,8 @@ def book(tmp_path):
                 sheet.append(row)
         for cell, style in dict(formats).items():
             sheet[cell].number_format = style
+        for cells in merged:
+            sheet.merge_cells(cells)
         made.save(tmp_path / "table.xlsx")
         return tmp_path / "table.xlsx"
 
@@ -62,6 +65,25 @@ def test_cells_mean_what_they_show(book, write):
         ("007", "closed", 7.5, 26),
         ("*", 1.2, 12, 30),
     ]
+
+
+def test_a_merged_cell_holds_for_each_of_its_rows(book):
+    rows = [
+        ["Works in May"],
+        ["scenario", "id", "parameter", "value", "time"],
+        ["works", "P2", "status", "closed", "7:00"],
+        [None, "P3"],
+        [None, "Mill", "demand", 9],
+    ]
+    path = book({"Data": rows}, merged=["A1:E1", "A3:A6", "C3:C4", "D3:D4", "E3:E4"])
+    changes = run_json("solve", TOWN, "--scenarios", path, "--scenario", "works")["changes"]
+    found = {(each["id"], each["value"], each["at"] or 0) for each in changes}
+    assert found == {("P2", "closed", 25200), ("P3", "closed", 25200), ("Mill", 9, 0)}
+
+
+def test_a_header_may_be_merged_over_the_row_of_units(book):
+    path = book({"Data": [["Time", "P1"], [None, "m3/h"], [1, 36], [2, 72]]}, merged=["A1:A2"])
+    assert hydronet.read_readings(path, TOWN).sensors[0].values == pytest.approx([0.01, 0.02])
 
 
 @pytest.mark.parametrize(("cell", "words"), [("=40+9", "cell C3 of sheet 'May'"), ("#DIV/0!", "[May]:3: The value")])
