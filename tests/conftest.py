@@ -24,6 +24,15 @@ def engine_by_size(monkeypatch):
 
 
 @pytest.fixture
+def scheduler():
+    """The address of a Dask cluster within this process."""
+    from distributed import LocalCluster
+
+    with LocalCluster(n_workers=1, processes=False, host="127.0.0.1", protocol="tcp", dashboard_address=None) as local:
+        yield local.scheduler_address
+
+
+@pytest.fixture
 def write(tmp_path):
     def write_file(content, name="net.inp"):
         path = Path(tmp_path, name)

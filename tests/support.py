@@ -16,7 +16,9 @@ ROOT = Path(__file__).parent.parent
 SAMPLES = ROOT / "sample_networks"
 TOWN = SAMPLES / "town.inp"
 INPUTS = ROOT / "tests" / "inputs"
+FAULTS = INPUTS / "faults"
 LIBRARY = Path(importlib.util.find_spec("wntr").origin).parent / "library" / "networks"
+HOUR = 3600
 
 LOOP = """[JUNCTIONS]
 J1 10 4

@@ -4,11 +4,10 @@ import numpy as np
 
 import hydronet
 from hydronet.inp.wntr_model import quiet_wntr
+from tests.support import HOUR
 
 with quiet_wntr() as wntr:
     controls, Pattern, LinkStatus = wntr.network.controls, wntr.network.elements.Pattern, wntr.network.LinkStatus
-
-HOUR = 3600
 
 
 def small_model(hours=0):

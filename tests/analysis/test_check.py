@@ -3,7 +3,7 @@ from xml.etree import ElementTree
 import pytest
 
 import hydronet
-from tests.support import INPUTS, LIBRARY, LOOP, TOWN, hazen_williams, run, run_json
+from tests.support import FAULTS, INPUTS, LIBRARY, LOOP, TOWN, hazen_williams, run, run_json
 
 
 def violations(*arguments):
@@ -29,7 +29,7 @@ def test_head_loss_and_delivery(write):
 
 
 def test_a_consumer_at_negative_pressure_is_not_supplied():
-    assert ("Quay", "delivered", 0, 95) in violations(INPUTS / "faults" / "overdrawn.inp", "--delivered", "95%")
+    assert ("Quay", "delivered", 0, 95) in violations(FAULTS / "overdrawn.inp", "--delivered", "95%")
     assert run_json("check", TOWN, "--delivered", "100%")["passed"]
     with pytest.raises(hydronet.InputError, match=r"0\.95"):
         hydronet.check(hydronet.solve(TOWN), delivered=95)

@@ -8,7 +8,20 @@ import pytest
 import hydronet
 from hydronet.hydraulics.methods import METHODS
 from tests.reference import epanet
-from tests.support import INPUTS, LIBRARY, LOOP, ROOT, SAMPLES, TOWN, published, run, run_csv, run_json, strict_json
+from tests.support import (
+    FAULTS,
+    INPUTS,
+    LIBRARY,
+    LOOP,
+    ROOT,
+    SAMPLES,
+    TOWN,
+    published,
+    run,
+    run_csv,
+    run_json,
+    strict_json,
+)
 
 
 @pytest.mark.parametrize("method", ["hardy_cross", "newton_raphson", "linear_theory"])
@@ -123,7 +136,7 @@ def test_bad_readings(content, words, write):
 
 
 def test_pressure_readings_are_scored_as_pressures_too():
-    arguments = ("compare", TOWN, "--methods", "gga", "--observed", INPUTS / "faults" / "readings-4m-off.csv")
+    arguments = ("compare", TOWN, "--methods", "gga", "--observed", FAULTS / "readings-4m-off.csv")
     read = {"Works": 70.2, "Market": 46.0, "School": 44.2, "Ridge": 25.7, "Mill": 47.8, "Quay": 41.7}
     elevation = {"Works": 22, "Market": 36, "School": 44, "Ridge": 52, "Mill": 10, "Quay": 8}
     heads = epanet(TOWN)[0].head

@@ -143,15 +143,12 @@ def test_a_bisection_in_epanet_under_other_limits():
     assert {"hydrant", "pressure", "velocity"} <= set(result.limit)
 
 
-def test_threads_and_a_cluster_change_neither_study():
-    from distributed import LocalCluster
-
+def test_threads_and_a_cluster_change_neither_study(scheduler):
     def both(**workers):
         fire, closures = hydronet.fire_flow(TOWN, **workers), hydronet.criticality(TOWN, **workers).closures
         return np.append(fire.available_flow, closures.shortfall)
 
-    with LocalCluster(n_workers=1, processes=False, host="127.0.0.1", protocol="tcp", dashboard_address=None) as local:
-        np.testing.assert_array_equal(both(scheduler=local.scheduler_address), both())
+    np.testing.assert_array_equal(both(scheduler=scheduler), both())
     np.testing.assert_array_equal(both(jobs=3), both())
 
 

@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 import pytest
 
 import hydronet
-from tests.support import INPUTS, LIBRARY, LOOP, SAMPLES, TOWN, run, run_json
+from tests.support import FAULTS, INPUTS, LIBRARY, LOOP, SAMPLES, TOWN, run, run_json
 
 TAGGED = LOOP + "[TAGS]\nNODE J1 low\nNODE J2 low\nLINK P1 trunk\n"
 
@@ -118,7 +118,7 @@ def test_a_faulty_file_of_limits(text, words, write):
 def test_a_sound_network_passes_the_sample_sets(name):
     for network in (TOWN, LIBRARY / "Net1.inp"):
         assert run_json("check", network, "--eps", "--limits", SAMPLES / name)["passed"]
-    run("check", INPUTS / "faults" / "overdrawn.inp", "--limits", SAMPLES / name, code=1)
+    run("check", FAULTS / "overdrawn.inp", "--limits", SAMPLES / name, code=1)
 
 
 def test_the_table_leads_with_low_pressure_and_counts_slow_pipes(write):

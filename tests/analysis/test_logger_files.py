@@ -6,9 +6,9 @@ import openpyxl
 import pytest
 
 import hydronet
-from tests.support import INPUTS, LIBRARY, TOWN, codes, run
+from tests.support import FAULTS, LIBRARY, TOWN, codes, run
 
-SEVEN_AM, NET1 = INPUTS / "faults" / "starts-7am.inp", LIBRARY / "Net1.inp"
+SEVEN_AM, NET1 = FAULTS / "starts-7am.inp", LIBRARY / "Net1.inp"
 BAR = 1e5 / 9806.65
 
 

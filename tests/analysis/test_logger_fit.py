@@ -6,9 +6,8 @@ import pytest
 import hydronet
 from tests.loggers import logged, noisy, pressures
 from tests.reference import epanet
-from tests.support import INPUTS, LOOP, SAMPLES, TOWN, by_id, run, run_csv, run_json
+from tests.support import FAULTS, INPUTS, LOOP, SAMPLES, TOWN, by_id, run, run_csv, run_json
 
-FAULTS = INPUTS / "faults"
 ELEVATION = {"Market": 36, "School": 44, "Mill": 10}
 SENSORS = [*pressures(*ELEVATION), ("Quay", "head"), ("Tower", "level"), ("P13", "flow")]
 

@@ -11,9 +11,8 @@ from hydronet.analysis.schedule.rules import Rules
 from hydronet.analysis.schedule.spells import most_gainful
 from tests.analysis.test_schedule import TWO_LOOP, desirability
 from tests.reference import epanet
-from tests.support import LOOP, SAMPLES, TOWN, codes, hazen_williams, run, run_csv, run_json
+from tests.support import HOUR, LOOP, SAMPLES, TOWN, codes, hazen_williams, run, run_csv, run_json
 
-HOUR = 3600
 CREW = ("--min-on", "4:00", "--max-switches", 4, "--max-outage", "6:00")
 TWO_HOUSES = """[JUNCTIONS]\nA 0 6 D\nB 5 4 D\n[RESERVOIRS]\nR 45\n[PIPES]\nP R A 900 100 120\nQ A B 700 80 120
 [PATTERNS]\nD 0.6 1.3 1 0.8 1.2 0.7\n[TIMES]\nDURATION 24\nPATTERN TIMESTEP 4\nREPORT TIMESTEP 4\n[OPTIONS]\nUNITS LPS

@@ -3,9 +3,8 @@ import pytest
 
 import hydronet
 from tests.reference import assert_agrees, epanet
-from tests.support import INPUTS, LIBRARY, LOOP, SAMPLES, TOWN, by_id, run, run_json
+from tests.support import HOUR, INPUTS, LIBRARY, LOOP, SAMPLES, TOWN, by_id, run, run_json
 
-HOUR = 3600
 TEXT = TOWN.read_text()
 NO_CONTROLS = TEXT.replace(" LINK Pump", "; LINK Pump")
 

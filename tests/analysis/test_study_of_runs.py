@@ -113,17 +113,12 @@ def test_a_failed_run_is_marked_with_its_time_and_cause(write):
     run("batch", path, "--scenarios", table, "--scenario", "throttled", "--eps", code=3)
 
 
-def test_threads_and_a_cluster_change_nothing(monkeypatch):
-    from distributed import LocalCluster
-
+def test_threads_and_a_cluster_change_nothing(monkeypatch, scheduler):
     monkeypatch.setattr(through_time, "_MOST_HEADS_IN_A_CHUNK", 16 * 7 * 5)
     flags = "batch", TOWN, "--duration", 6, "--samples", 23, "--demand", "15%", "--roughness", "10%", "--by-scenario"
     alone = run_json(*flags, "--jobs", 1)
     assert run_json(*flags, "--jobs", 2) == alone
-    with LocalCluster(
-        n_workers=1, processes=False, protocol="tcp://", host="127.0.0.1", dashboard_address=None
-    ) as cluster:
-        assert run_json(*flags, "--scheduler", cluster.scheduler_address) == alone
+    assert run_json(*flags, "--scheduler", scheduler) == alone
 
 
 def test_at_an_instant_the_rows_that_hold_then_count():

@@ -6,9 +6,8 @@ import pytest
 import hydronet
 from hydronet.hydraulics.methods import METHODS
 from tests.reference import assert_agrees, epanet
-from tests.support import INPUTS, codes, hazen_williams, run_json
+from tests.support import FAULTS, INPUTS, codes, hazen_williams, run_json
 
-FAULTS = INPUTS / "faults"
 ENGINES = (*METHODS, "batch", "compiled run")
 
 

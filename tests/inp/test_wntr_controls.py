@@ -6,8 +6,8 @@ import pytest
 import hydronet
 from hydronet.inp.wntr_model import quiet_wntr
 from tests.reference import assert_agrees, epanet
-from tests.support import LOOP
-from tests.wntr_models import HOUR, LinkStatus, controls, heads_as_in_wntr, small_model, wntr
+from tests.support import HOUR, LOOP
+from tests.wntr_models import LinkStatus, controls, heads_as_in_wntr, small_model, wntr
 
 Control, Rule, Value = controls.Control, controls.Rule, controls.ValueCondition
 Clock, Time = controls.TimeOfDayCondition, controls.SimTimeCondition

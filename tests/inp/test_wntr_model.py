@@ -6,8 +6,8 @@ import pytest
 import hydronet
 from hydronet.analysis.epanet_reference import epanet_periods
 from hydronet.physics.outlets import DemandLaw
-from tests.support import LOOP, codes
-from tests.wntr_models import HOUR, Pattern, heads_as_in_wntr, small_model, wntr
+from tests.support import HOUR, LOOP, codes
+from tests.wntr_models import Pattern, heads_as_in_wntr, small_model, wntr
 
 
 def with_demand(model, pattern, base=0.02):

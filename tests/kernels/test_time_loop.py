@@ -9,7 +9,7 @@ import hydronet
 from hydronet.runs import engines, runner
 from tests.random_networks import controlled_text
 from tests.reference import assert_agrees, epanet
-from tests.support import INPUTS, LIBRARY, LOOP, TOWN, python
+from tests.support import FAULTS, LIBRARY, LOOP, TOWN, python
 
 
 def compile_after(monkeypatch, refusals):
@@ -47,7 +47,7 @@ def test_a_compiled_solve_has_the_trace_of_an_uncompiled_one(monkeypatch):
 
 
 def test_steps_of_a_second_move_to_the_kernel_and_follow_epanet(monkeypatch):
-    path, solves, solve = INPUTS / "faults" / "full-tanks-one-second-steps.inp", [], runner.Runner._solve
+    path, solves, solve = FAULTS / "full-tanks-one-second-steps.inp", [], runner.Runner._solve
     monkeypatch.setattr(runner.Runner, "_solve", lambda *arguments: solves.append(solve(*arguments)))
     simulation = hydronet.simulate(hydronet.read(path))
     assert simulation.steps > 80_000 > 2_000 > len(solves)

@@ -6,9 +6,7 @@ import pytest
 import hydronet
 from hydronet.network import codes
 from hydronet.network.records import Override
-from tests.support import LOOP, TOWN
-
-HOUR = 3600
+from tests.support import HOUR, LOOP, TOWN
 
 
 @pytest.fixture(scope="module")

@@ -3,8 +3,6 @@ import numpy as np
 import hydronet
 from tests.reference import epanet_extras
 
-HOUR = 3600
-
 
 def in_units(result):
     return result.quality / result.substance.unit.size, result.link_quality / result.substance.unit.size

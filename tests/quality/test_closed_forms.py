@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import hydronet
-from tests.quality.support import HOUR
+from tests.support import HOUR
 
 FLOW = 0.01
 DIAMETER = 1000 * math.sqrt(4 * 0.036 / math.pi)  # mm; 1,000 m of this pipe hold an hour's flow

@@ -11,7 +11,7 @@ from hydronet.runs.chunk import ChunkSolver
 from hydronet.runs.scenarios import Scenarios
 from tests.random_networks import controlled_text
 from tests.reference import assert_agrees, epanet
-from tests.support import INPUTS, TOWN
+from tests.support import FAULTS, TOWN
 
 
 def varied(network, count, seed=0):
@@ -67,16 +67,9 @@ def test_threads_and_chunks_change_no_digit(seed, read_text):
         np.testing.assert_array_equal(other.flow, whole.flow)
 
 
-def test_a_cluster_changes_no_digit(read_text):
-    from distributed import LocalCluster
-
+def test_a_cluster_changes_no_digit(read_text, scheduler):
     network = read_text(controlled_text(1))
-    with LocalCluster(
-        n_workers=1, processes=False, host="127.0.0.1", protocol="tcp", dashboard_address=None
-    ) as cluster:
-        remote = hydronet.simulate_batch(
-            network, **varied(network, 20), scheduler=cluster.scheduler_address, chunk_size=7
-        )
+    remote = hydronet.simulate_batch(network, **varied(network, 20), scheduler=scheduler, chunk_size=7)
     np.testing.assert_array_equal(remote.head, hydronet.simulate_batch(network, **varied(network, 20)).head)
 
 
@@ -108,7 +101,7 @@ def test_only_the_named_elements_are_kept_in_their_order():
 
 
 def test_a_scenario_that_fails_is_marked_with_its_time_and_cause():
-    network = hydronet.read(INPUTS / "faults" / "surplus-inflow-reported-as-cut-off.inp")
+    network = hydronet.read(FAULTS / "surplus-inflow-reported-as-cut-off.inp")
     batch = hydronet.simulate_batch(network, {"Well": [0.1, 1.0]})
     assert batch.converged.tolist() == [True, False]
     assert batch.failure_time[1] == pytest.approx(0.5 * np.pi * 9 / 0.007, abs=1)

@@ -4,9 +4,8 @@ import numpy as np
 import pytest
 
 import hydronet
-from tests.support import INPUTS, LOOP, SAMPLES, TOWN, by_id, run, run_json
+from tests.support import FAULTS, LOOP, SAMPLES, TOWN, by_id, run, run_json
 
-FAULTS = INPUTS / "faults"
 BAR = 1e5 / (1000 * 9.80665)  # m of water; EPANET's factor is 0.05% more
 ROTA = ("--zones", "tags", "--horizon", "3:00", "--evaluate")
 TABLES = {

@@ -8,9 +8,8 @@ import hydronet
 from hydronet.network import codes
 from hydronet.network.records import Override
 from tests.reference import assert_agrees, epanet
-from tests.support import LOOP
+from tests.support import HOUR, LOOP
 
-HOUR = 3600
 BASE = LOOP + "[TANKS]\nT 50 4 0 9 12\n[PIPES]\nP5 J2 T 200 100 120\n[TIMES]\nDURATION 4\n"
 
 

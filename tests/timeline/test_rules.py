@@ -6,9 +6,8 @@ import pytest
 
 import hydronet
 from tests.reference import assert_agrees, epanet
-from tests.support import INPUTS, codes
+from tests.support import FAULTS, codes
 
-FAULTS = INPUTS / "faults"
 # The pipe Flag has a small network to itself, so that a rule can show its verdict without changing anything else.
 BASE = """[JUNCTIONS]
 A 0 10
