@@ -100,7 +100,9 @@ def _solve_through_time(request: "Request", view: Any) -> tuple["Solution", Any,
             _write_geojson(request, last, view, run.warnings)
         else:
             kept = list(periods) if request.writes_every_table else periods
-            page = run_page(run, kept, view, flags["at"] is not None, flags["show_all"], flags["trace"])
+            page = run_page(
+                run, kept, view, flags["at"] is not None or not run.duration, flags["show_all"], flags["trace"]
+            )
             if request.writes_every_table and not flags["trace"]:
                 del page.tables["trace"]
             request.write(page, request.default_table(), lambda: run.warnings)

@@ -192,3 +192,7 @@ def test_studies_say_that_shirzads_law_replaces_the_files_own(command, write):
     path = write(LOOP + "Demand Model PDA\nRequired Pressure 20\n")
     assert "replaces the file's own PDA (0 m to 20 m)" in words(name, path, *flags, "--demand-model", "pda")
     assert "Shirzad" not in words(name, path, *flags)
+
+
+def test_a_run_without_a_duration_reads_as_its_one_instant(write):
+    assert "Supply 15 L/s delivered of 15 L/s required" in words("solve", write(LOOP), "--eps")
