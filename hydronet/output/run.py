@@ -36,7 +36,7 @@ class Extremes:
 
     def __init__(self, nodes: int, links: int) -> None:
         self.count = 0
-        self.low, self.high, self.low_time = (np.full(nodes, np.nan) for _ in range(3))
+        self.low, self.high, self.low_time, self.cut_off_time = (np.full(nodes, np.nan) for _ in range(4))
         self.first, self.last = self.low, self.high
         self.fastest, self.fastest_time, self.least_flow, self.most_flow = (np.full(links, np.nan) for _ in range(4))
 
@@ -45,6 +45,7 @@ class Extremes:
             self.first, self.last = self.first if self.count else solution.pressure, solution.pressure
             self.count += 1
             self.low_time[~(solution.pressure >= self.low) & ~np.isnan(solution.pressure)] = solution.time
+            self.cut_off_time[np.isnan(solution.pressure) & np.isnan(self.cut_off_time)] = solution.time
             self.fastest_time[~(solution.velocity <= self.fastest)] = solution.time
             self.low, self.high = np.fmin(self.low, solution.pressure), np.fmax(self.high, solution.pressure)
             self.fastest = np.fmax(self.fastest, solution.velocity)
@@ -142,6 +143,9 @@ def run_summary(run: Run | Simulation, extremes: Extremes, units: Units) -> Summ
     lines += shirzad_lines(network, run.demand_model, surplus, balance.required, units)
     if balance.shortfall > 1e-9 * balance.required:
         lines.append(("Shortfall", amount(balance.shortfall, units.volume)))
+    since = at_consumers(network, extremes.cut_off_time)
+    if count := int(np.count_nonzero(~np.isnan(since))):
+        lines.append(("Cut off", f"{counted(count, 'consumer')}, first at {time_words(network, np.nanmin(since))}"))
     if (node := lowest_consumer(network, extremes.low)) is not None:
         place = f"at {network.node_ids[node]}, {time_words(network, extremes.low_time[node])}"
         lines.append(("Lowest pressure", f"{amount(extremes.low[node], units.pressure)} {place}"))
@@ -236,7 +240,9 @@ def _extreme_tables(run: Run, extremes: Extremes, units: Units) -> Iterator[Tabl
         Column("at", extremes.low_time, SECONDS),
         Column("highest", extremes.high, units.pressure),
     ]
-    badness = at_consumers(network, -extremes.low)
+    is_cut_off = ~np.isnan(extremes.cut_off_time)
+    columns += [Column("cut_off_at", extremes.cut_off_time, SECONDS)] if is_cut_off.any() else []
+    badness = at_consumers(network, np.where(is_cut_off, np.inf, -extremes.low))
     pressures = Table("Pressures", [*instant.node_labels(network), *columns], badness, "the lowest")
     yield pressures.take(np.flatnonzero(network.node_kind != codes.TANK))
     columns = [

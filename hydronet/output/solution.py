@@ -13,7 +13,7 @@ from hydronet.network.model import Network
 from hydronet.network.units import Units
 from hydronet.output.clock import clock_column, clock_words, time_words
 from hydronet.output.demand_law import DEMAND_WORDS, shirzad_lines
-from hydronet.output.ranking import at_consumers, lowest_consumer
+from hydronet.output.ranking import at_consumers, lowest_consumer, ranked_nodes
 from hydronet.output.rounding import SCIENTIFIC
 from hydronet.output.table import NO_UNIT, SECONDS, Block, Column, Page, Summary, Table, amount, quantity_units
 from hydronet.runs.solution import LINK_QUANTITIES, NODE_QUANTITIES, TANK_QUANTITIES, Solution
@@ -52,7 +52,7 @@ def node_table(solution: Solution, view: View) -> Table:
     columns = [Column(name, getattr(solution, name), unit[name]) for name in NODE_QUANTITIES]
     columns += _quality_column(solution, solution.quality)
     columns += [Column(name, getattr(solution, name), unit[name]) for name in TANK_QUANTITIES]
-    badness = at_consumers(network, -solution.pressure)
+    badness = at_consumers(network, np.nan_to_num(-solution.pressure, nan=np.inf))
     return Table("Nodes", [*node_labels(network), *columns], badness, "by lowest pressure,").take(view.nodes)
 
 
@@ -145,6 +145,8 @@ def summary(solution: Solution, units: Units) -> Summary:
     ):
         if abs(flows.sum()) > 1e-9:
             lines.append((label, amount(flows.sum(), units.flow)))
+    if count := int(np.count_nonzero(np.isnan(solution.pressure[ranked_nodes(network)]))):
+        lines.append(("Cut off", counted(count, "consumer")))
     if (node := lowest_consumer(network, solution.pressure)) is not None:
         lines.append(
             ("Lowest pressure", f"{amount(solution.pressure[node], units.pressure)} at {network.node_ids[node]}")

@@ -196,3 +196,11 @@ def test_studies_say_that_shirzads_law_replaces_the_files_own(command, write):
 
 def test_a_run_without_a_duration_reads_as_its_one_instant(write):
     assert "Supply 15 L/s delivered of 15 L/s required" in words("solve", write(LOOP), "--eps")
+
+
+def test_summaries_count_those_cut_off_who_have_no_pressure_to_be_the_lowest(draining):
+    whole = words("solve", draining, "--duration", "9")  # the tank is empty from 7:13
+    assert "Cut off 1 consumer, first at 8:00 (day 2, 6:30 AM)" in whole
+    assert re.search(r"\nJ junction .* 8:00\n", whole)
+    assert "Cut off 1 consumer\n" in words("solve", draining, "--at", "9")
+    assert "Cut off" not in words("solve", draining, "--eps")
