@@ -1,6 +1,8 @@
 """Supply schedules as tables."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -11,6 +13,7 @@ from hydronet.analysis.schedule.result import Schedule
 from hydronet.arrays import Floats
 from hydronet.errors import counted
 from hydronet.network.clock import format_time
+from hydronet.network.tank_levels import share_full
 from hydronet.network.units import Units
 from hydronet.output.clock import clock_last, with_clock
 from hydronet.output.demand_law import DEMAND_WORDS, shirzad_lines
@@ -137,9 +140,19 @@ def _fairness(run: Schedule) -> Table:
 
 
 def _tanks(run: Schedule, units: Units) -> Table:
-    levels = zip(("first", "lowest", "last"), run.tank_levels, strict=True)
-    columns = [Column("id", run.network.tank_ids), *(Column(name, level, units.length) for name, level in levels)]
+    network, moments = run.network, ("first", "lowest", "last")
+    columns = [Column("id", network.tank_ids)]
+    columns += [Column(name, level, units.length) for name, level in zip(moments, run.tank_levels, strict=True)]
+    for name, share in zip(moments, share_full(network, run.tank_levels).clip(0, 1), strict=True):
+        columns.append(Column(f"{name}_percent_full", share, PERCENT, 0))
     return Table("Tank levels", columns, run.tank_levels[0] - run.tank_levels[-1], "by greatest fall,")
+
+
+def _tanks_for_people(run: Schedule, units: Units) -> Table:
+    table = _tanks(run, units)
+    ids, levels, shares = table.columns[0], table.columns[1:4], table.columns[4:]
+    pairs = ((level, replace(share, key="full")) for level, share in zip(levels, shares, strict=True))
+    return replace(table, columns=[ids, *chain.from_iterable(pairs)])
 
 
 def _periods(run: Schedule, units: Units) -> Table:
@@ -207,7 +220,7 @@ def _blocks(run: Schedule, units: Units, is_brief: bool) -> Iterator[Block]:
     yield timetable_for_people(run)
     if not is_brief:
         yield _zones(run, units)
-        yield from [_tanks(run, units)] * bool(run.network.tanks)
+        yield from [_tanks_for_people(run, units)] * bool(run.network.tanks)
         yield from (with_clock(_periods(run, units), run.network), _resiliency([run]))
 
 

@@ -204,3 +204,12 @@ def test_summaries_count_those_cut_off_who_have_no_pressure_to_be_the_lowest(dra
     assert re.search(r"\nJ junction .* 8:00\n", whole)
     assert "Cut off 1 consumer\n" in words("solve", draining, "--at", "9")
     assert "Cut off" not in words("solve", draining, "--eps")
+
+
+def test_a_schedule_says_how_full_its_tanks_are(draining, write):
+    rota = write("zone,period,on\nJ,0,1\nJ,1,0\nJ,2,1\n", "rota.csv")
+    flags = "schedule", draining, "--evaluate", rota, "--demand-model", "dda"
+    (tank,) = run_json(*flags)["tanks"]
+    found = [tank[f"{moment}_percent_full"] for moment in ("first", "lowest", "last")]
+    assert found == pytest.approx([PERCENTS[0], PERCENTS[2], PERCENTS[2]], abs=0.01)
+    assert "\nT 15.00 59 13.00 43 13.00 43\n" in words(*flags)
