@@ -51,7 +51,7 @@ class _Weight(click.ParamType):
 @options.network_input
 @changing.flags
 @click.option("--available", multiple=True, metavar="SHARE,...", help="Of the water required, such as 0.75 or 75%.")
-@click.option("--volume", type=options.Number(0), help="The water available as a volume.")
+@click.option("--volume", type=options.Number(0), help="The water available: in m3, or ft3 for a US file.")
 @click.option(
     "--zones",
     metavar="FILE.csv|tags|auto:N",

@@ -11,7 +11,7 @@ from hydronet.analysis.schedule.fairness import Fairness, shares
 from hydronet.analysis.schedule.resiliency import THRESHOLDS
 from hydronet.analysis.schedule.result import Schedule
 from hydronet.arrays import Floats
-from hydronet.errors import counted
+from hydronet.errors import Notice, counted, listing
 from hydronet.network.clock import format_time
 from hydronet.network.tank_levels import share_full
 from hydronet.network.units import Units
@@ -39,15 +39,25 @@ def schedule_page(runs: Sequence[Schedule], units: Units) -> Page:
         "tanks": for_each(_tanks),
     }
     documents = [_document(run, units) for run in runs]
-    blocks = [block for run in runs for block in _blocks(run, units, is_brief=len(runs) > 1)]
+    numbers: Sequence[int | None] = [None] if len(runs) == 1 else range(1, len(runs) + 1)
+    blocks = [block for run, number in zip(runs, numbers, strict=True) for block in _blocks(run, units, number)]
     if len(runs) > 1:
-        overview = _scenarios(runs, units)
+        overview = _scenarios(runs, units).without_empty("upper_bound")
         blocks += [
             overview.only("scenario", "demand_model", "available", "objective", "upper_bound", "supplied"),
             _resiliency(runs),
         ]
-    warnings = tuple(dict.fromkeys(notice for run in runs for notice in run.warnings))
-    return Page(documents[0] | {"converged": True, "scenarios": documents}, dict(tables), blocks, warnings)
+    return Page(documents[0] | {"converged": True, "scenarios": documents}, dict(tables), blocks, _warnings(runs))
+
+
+def _warnings(runs: Sequence[Schedule]) -> list[Notice]:
+    """One that not all scenarios share says whose it is."""
+    notices = []
+    for notice in dict.fromkeys(notice for run in runs for notice in run.warnings):
+        numbers = [str(number) for number, run in enumerate(runs, 1) if notice in run.warnings]
+        whose = f"In scenario{'s' * (len(numbers) > 1)} {listing(numbers)}: " * (len(numbers) < len(runs))
+        notices.append(replace(notice, message=whose + notice.message))
+    return notices
 
 
 def zoning_table(zone_of: Mapping[str, str]) -> Table:
@@ -95,8 +105,8 @@ def _share(run: Schedule) -> float:
 
 def _volumes(supplied: Floats, required: Floats, units: Units) -> list[Column]:
     return [
-        Column("supplied", supplied, units.volume, 1),
-        Column("required", required, units.volume, 1),
+        Column("supplied", supplied, units.volume),
+        Column("required", required, units.volume),
         Column("share", shares(supplied, required), PERCENT, 0),
     ]
 
@@ -187,7 +197,8 @@ def _resiliency(runs: Sequence[Schedule]) -> Table:
     return Table("Resiliency (%), where a period fails below 70, 90 or 100% of need", [columns[0], *columns[6:]])
 
 
-def _blocks(run: Schedule, units: Units, is_brief: bool) -> Iterator[Block]:
+def _blocks(run: Schedule, units: Units, number: int | None) -> Iterator[Block]:
+    """One of several scenarios has a `number`, and is brief."""
     notes = [f"proven at most {run.upper_bound:.4f}"] if run.upper_bound is not None else []
     notes += [f"a plain rotation gets {run.rotation_objective:.4f}"] if run.rotation_objective is not None else []
     water = [
@@ -212,16 +223,16 @@ def _blocks(run: Schedule, units: Units, is_brief: bool) -> Iterator[Block]:
             run.network, run.demand_model, _surplus(run), run.required_volume, units, "it is the default of schedule"
         ),
         ("Longest outage", format_time(run.longest_outage)),
-        ("Worst served", f"{run.worst_zone}, scoring {run.score.mean(axis=0).min():.3f}"),
+        ("Lowest score", f"{run.score.mean(axis=0).min():.3f}, of {run.worst_zone}"),
         *(_fairness_line(run, kind) for kind in run.fairness),
     ]
-    yield Summary(heading(run.network), lines)
+    yield Summary(heading(run.network) if number is None else f"Scenario {number}: {heading(run.network)}", lines)
     yield from charts(run)
     yield timetable_for_people(run)
-    if not is_brief:
+    if number is None:
         yield _zones(run, units)
         yield from [_tanks_for_people(run, units)] * bool(run.network.tanks)
-        yield from (with_clock(_periods(run, units), run.network), _resiliency([run]))
+        yield from (with_clock(_periods(run, units), run.network), _resiliency([run]).without("scenario"))
 
 
 def _surplus(run: Schedule) -> float:

@@ -213,3 +213,12 @@ def test_a_schedule_says_how_full_its_tanks_are(draining, write):
     found = [tank[f"{moment}_percent_full"] for moment in ("first", "lowest", "last")]
     assert found == pytest.approx([PERCENTS[0], PERCENTS[2], PERCENTS[2]], abs=0.01)
     assert "\nT 15.00 59 13.00 43 13.00 43\n" in words(*flags)
+
+
+def test_schedules_side_by_side_say_whose_warning_it_is_and_give_whole_gallons(draining):
+    flags = "schedule", draining, "--demand-model", "dda", "--available"
+    result = run(*flags, "0.4,1")  # a third and all of 10,800 ft3, from a tank with 18 ft of range
+    assert "In scenario 1: The rota ends with tanks lower than they began: T (by 6%" in result.stderr
+    assert "In scenario 2: The rota ends with tanks lower than they began: T (by 17%" in result.stderr
+    assert "Scenario 2: Network" in result.stdout
+    assert " 80,790 80,790 100 " in words(*flags, "1")
