@@ -45,7 +45,8 @@ def command(**flags: Any) -> None:
     if request.format == "junit":
         request.write_suite(check_suite(flags["path"], network, result, units), result.warnings)
     else:
-        page = check_page(network, result, units, flags["baseline"], bool(flags["limits"]), flags["show_all"])
+        is_run = timing.is_timed(flags) and flags["at"] is None
+        page = check_page(network, result, units, flags["baseline"], bool(flags["limits"]), flags["show_all"], is_run)
         request.write(page, "violations")
     stop_if_failed(result.failure)
     stop_if_missed([f"{counted(len(result.violations), 'violation')}."] if result.violations else [])

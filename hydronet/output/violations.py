@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from hydronet.analysis.limit_set import Limit
-from hydronet.analysis.limits import Check
+from hydronet.analysis.limits import Check, design_limits
 from hydronet.analysis.violations import Violation
 from hydronet.errors import counted
 from hydronet.network.model import Network
@@ -34,6 +34,7 @@ _TITLES = {
     _SLOW: "Slow pipes",
 }
 _MOST_LOCAL_LIMITS = 8
+_USUAL = "These are the usual limits of design. Set your own with --pressure MIN:MAX and --velocity MIN:MAX."
 _OTHER_WAYS = (
     "To fail only on what an edit made worse, add --baseline OLD.inp.\n"
     "To set limits by tag or element and waive known cases, add --limits FILE.toml (see `hydronet examples`)."
@@ -77,7 +78,7 @@ def violation_table(found: Sequence[Violation], units: Units) -> Table:
 
 
 def check_page(
-    network: Network, result: Check, units: Units, baseline: str | None, has_file: bool, show_all: bool
+    network: Network, result: Check, units: Units, baseline: str | None, has_file: bool, show_all: bool, is_run: bool
 ) -> Page:
     """`baseline` is the name of its file, and `has_file` says whether limits came from one."""
     groups = {name: getattr(result, name) for name in ("violations", "mended", "known", "waived")}
@@ -86,11 +87,18 @@ def check_page(
     # Nearly every network has slow pipes by the hundred. They are listed where they alone fail a gate.
     is_all_slow = all(each.key[1:] == _SLOW for each in result.violations)
     lists_slow = show_all or (is_all_slow and (baseline is not None or has_file))
-    blocks += _by_limit(network, result.violations, units, "", lists_slow)
-    blocks += _by_limit(network, result.mended, units, "Mended", show_all)
-    blocks += _by_limit(network, result.waived, units, "Waived", show_all)
-    blocks += _by_limit(network, result.known if show_all else (), units, "Known", show_all)
+    listed = [
+        *_by_limit(result.violations, units, "", lists_slow),
+        *_by_limit(result.mended, units, "Mended", show_all),
+        *_by_limit(result.waived, units, "Waived", show_all),
+        *_by_limit(result.known if show_all else (), units, "Known", show_all),
+    ]
+    for block in listed:
+        if isinstance(block, Table):
+            block = with_clock(block, network) if is_run else block.without("time", "periods")
+        blocks.append(block)
     if result.violations and baseline is None and not has_file:
+        blocks += [_USUAL] * (result.limits == design_limits())
         blocks.append(_OTHER_WAYS)
     document = {
         "passed": result.passed,
@@ -127,14 +135,11 @@ def grouped(violations: Sequence[Violation]) -> Iterator[tuple[str, list[Violati
             yield title, found
 
 
-def _by_limit(
-    network: Network, violations: Sequence[Violation], units: Units, prefix: str, lists_slow: bool
-) -> Iterator[Block]:
+def _by_limit(violations: Sequence[Violation], units: Units, prefix: str, lists_slow: bool) -> Iterator[Block]:
     for title, found in grouped(violations):
         title = f"{prefix}: {title.lower()}" if prefix else title
         is_counted = found[0].key[1:] == _SLOW and not lists_slow
-        table = with_clock(limit_table(title, found, units), network)
-        yield f"{title}: {len(found):,}. List them with --all." if is_counted else table
+        yield f"{title}: {len(found):,}. List them with --all." if is_counted else limit_table(title, found, units)
 
 
 def limit_table(title: str, found: Sequence[Violation], units: Units) -> Table:

@@ -222,3 +222,9 @@ def test_schedules_side_by_side_say_whose_warning_it_is_and_give_whole_gallons(d
     assert "In scenario 2: The rota ends with tanks lower than they began: T (by 17%" in result.stderr
     assert "Scenario 2: Network" in result.stdout
     assert " 80,790 80,790 100 " in words(*flags, "1")
+
+
+def test_a_check_of_one_instant_has_no_times_and_says_whose_limits_they_are(draining):
+    usual, own = (run("check", draining, *flags, code=1).stdout for flags in ((), ("--pressure", "60:")))
+    assert "usual limits" in usual and "usual limits" not in own
+    assert "Periods" not in own and "(h:mm)" not in own
