@@ -23,7 +23,7 @@ def energy_table(energy: Energy, units: Units) -> Table:
         Column("peak_kw", energy.peak_kw, NO_UNIT, 1),
         Column("cost", energy.cost, NO_UNIT, 2),
     ]
-    return Table("Pump energy", columns, energy.kwh, "by most energy,")
+    return Table("Pump energy over the run", columns, energy.kwh, "by most energy,")
 
 
 def energy_document(energy: Energy, units: Units) -> dict[str, object]:

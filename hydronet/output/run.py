@@ -17,6 +17,7 @@ from hydronet.output.demand_law import DEMAND_WORDS, shirzad_lines
 from hydronet.output.energy import energy_document, energy_lines, energy_table, has_energy
 from hydronet.output.quality import QualityRange, mass_table, quality_document
 from hydronet.output.ranking import at_consumers, lowest_consumer, ranked_nodes
+from hydronet.output.rounding import readable
 from hydronet.output.solution import View, timed
 from hydronet.output.table import NO_UNIT, SECONDS, Block, Column, Page, Summary, Table, amount, stacked
 from hydronet.output.tanks import level_columns
@@ -165,6 +166,17 @@ def balance_table(run: Run, units: Units) -> Table:
     )
 
 
+def _balance_for_people(run: Run, units: Units) -> Table:
+    """What is required and short is in the summary, and is no part of the sum."""
+    items, volumes = balance_table(run, units).columns
+    is_shown = [
+        key in ("supplied", "delivered", "error") or (key not in ("required", "shortfall") and bool(text.strip("0.")))
+        for key, text in zip(items.values, readable(volumes), strict=True)
+    ]
+    words = ["  " * key.startswith("from") + key.replace("_", " ") for key in items.values]
+    return Table("Water balance", [Column("item", words), volumes]).take(np.flatnonzero(is_shown))
+
+
 def _mass_balance(run: Run) -> MassBalance:
     balance = run.mass_balance
     assert balance
@@ -194,13 +206,11 @@ def _whole_run(run: Run, periods: Iterable[Solution], view: View, show_all: bool
             series[name] += [table.led_by("time", period.time, SECONDS)] if len(table) else []
     summary = run_summary(run, extremes, units)
     yield replace(summary, lines=[*summary.lines, *qualities.lines(_mass_balance(run))]) if qualities else summary
-    table = balance_table(run, units)
-    always = ("supplied", "delivered", "required", "error")
-    yield table.take(np.flatnonzero([bool(volume) or key in always for key, volume in _volumes(run).items()]))
+    yield _balance_for_people(run, units)
     if network.tanks and view.nodes is None and view.links is None:
         yield with_clock(_tank_table(network, extremes, units), network)
     if has_energy(run):
-        yield energy_table(run.energy, units)
+        yield energy_table(run.energy, units).without_empty("cost")
     if len(run.events):
         events = event_table(list(islice(run.events, None if show_all else _EVENTS_FOR_PEOPLE)), units)
         yield with_clock(events.only("time", "id", "state", "cause"), network)

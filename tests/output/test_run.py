@@ -228,3 +228,8 @@ def test_a_check_of_one_instant_has_no_times_and_says_whose_limits_they_are(drai
     usual, own = (run("check", draining, *flags, code=1).stdout for flags in ((), ("--pressure", "60:")))
     assert "usual limits" in usual and "usual limits" not in own
     assert "Periods" not in own and "(h:mm)" not in own
+
+
+def test_the_water_balance_is_in_words_and_adds_up(draining):
+    lines = words("solve", draining, "--eps").partition("Water balance")[2].split("\n\n")[0].splitlines()
+    assert lines[-4:] == ["supplied 80,790", " from tanks 80,790", "delivered 80,790", "error 0"]  # 10,800 ft3
