@@ -6,27 +6,22 @@ from hydronet.analysis.sensitivity import Sensitivity
 from hydronet.network.units import Unit, Units
 from hydronet.output.demand_law import demand_lines
 from hydronet.output.solution import heading
-from hydronet.output.table import NO_UNIT, Column, Page, Summary, Table, amount
+from hydronet.output.table import NO_UNIT, Block, Column, Page, Summary, Table, amount
 
 _CHANGE = 0.1
+_UNMOVED = (
+    "No demand or roughness moves it at this instant. Tanks and reservoirs hold their heads, active valves their"
+    " settings, and closed links carry nothing."
+)
 
 
 def sensitivity_page(result: Sensitivity, units: Units, roughness: Unit) -> Page:
     solution, network = result.solution, result.solution.network
-    if result.node is not None:
-        quantity, name, unit, value = (
-            "pressure",
-            result.node,
-            units.pressure,
-            solution.pressure[network.node_index(result.node)],
-        )
+    if (name := result.node) is not None:
+        quantity, unit, value = "pressure", units.pressure, solution.pressure[network.node_index(name)]
     else:
-        quantity, name, unit, value = (
-            "flow",
-            result.link or "",
-            units.flow,
-            solution.flow[network.link_index(result.link or "")],
-        )
+        name = result.link or ""
+        quantity, unit, value = "flow", units.flow, solution.flow[network.link_index(name)]
     counts = len(network.junctions), len(network.pipes)
     inputs = np.concatenate([solution.required[network.junctions], network.roughness[network.pipes]])
     derivative, size = (
@@ -45,10 +40,9 @@ def sensitivity_page(result: Sensitivity, units: Units, roughness: Unit) -> Page
     ranked = Table("Inputs, by the effect of 10% more", columns, worst="the strongest").take(
         np.argsort(-np.abs(effect), kind="stable")
     )
-    lines = [
-        *demand_lines(network, solution.demand_model, units),
-        (quantity.title(), f"{amount(value, unit)} at {name}"),
-    ]
+    place = f"{amount(value, unit)} {'at' if quantity == 'pressure' else 'in'} {name}"
+    lines = [*demand_lines(network, solution.demand_model, units), (quantity.title(), place)]
+    blocks: list[Block] = [Summary(heading(network), lines), ranked if derivative.any() else _UNMOVED]
     document = {
         "id": name,
         "quantity": quantity,
@@ -56,4 +50,4 @@ def sensitivity_page(result: Sensitivity, units: Units, roughness: Unit) -> Page
         "converged": True,
         "sensitivities": ranked,
     }
-    return Page(document, {"sensitivities": [ranked]}, [Summary(heading(network), lines), ranked], solution.warnings)
+    return Page(document, {"sensitivities": [ranked]}, blocks, solution.warnings)

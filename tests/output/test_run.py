@@ -233,3 +233,9 @@ def test_a_check_of_one_instant_has_no_times_and_says_whose_limits_they_are(drai
 def test_the_water_balance_is_in_words_and_adds_up(draining):
     lines = words("solve", draining, "--eps").partition("Water balance")[2].split("\n\n")[0].splitlines()
     assert lines[-4:] == ["supplied 80,790", " from tanks 80,790", "delivered 80,790", "error 0"]  # 10,800 ft3
+
+
+def test_what_nothing_moves_gets_a_sentence_and_no_ranking_of_zeros(draining):
+    at_the_tank = words("sensitivity", draining, "--node", "T")
+    assert "No demand or roughness moves it" in at_the_tank and "Derivative" not in at_the_tank
+    assert "Derivative" in words("sensitivity", draining, "--node", "J")
