@@ -64,12 +64,16 @@ def fuzzy_page(result: Fuzzy, limits: tuple[Limit, ...], units: Units, roughness
 def _input_lines(result: Fuzzy) -> Iterator[tuple[str, str]]:
     words = f"{len(result.bounds.uncertain):,} uncertain"
     if result.unbounded is not None:
-        words += f"; the pressures could not bound {result.unbounded:,}, and bound {result.half_bounded:,} on one side"
+        words += f"; the pressures could not bound {result.unbounded:,}"
+        words += f", and bound {result.half_bounded:,} on one side" if result.half_bounded else ""
     yield "Inputs", words
     if result.shrink_factor is not None:
         yield "Together", f"each input keeps {100 * result.shrink_factor:.3g}% of its range"
     if (ratio := result.acceptance_ratio) is not None:
-        yield "Acceptance rule", f"{'kept' if ratio <= 1 else 'BROKEN'}: the ranges are {ratio:,.2f} of what it allows"
+        yield (
+            "Acceptance rule",
+            f"{'kept' if ratio <= 1 else 'BROKEN'}: the ranges are {ratio:,.2f} times what it allows",
+        )
 
 
 def bounds_table(result: Fuzzy, units: Units, roughness: Unit) -> Table:
@@ -142,4 +146,5 @@ def _risks(result: Fuzzy, limits: tuple[Limit, ...], units: Units) -> Table:
         "possibility": NO_UNIT,
     }
     columns = [Column(key, [row[at] for row in rows], kind, 2) for at, (key, kind) in enumerate(kinds.items())]
-    return Table("May break a design limit", columns, worst="the likeliest")
+    is_slow = np.array([row[1] == "velocity" and row[3] == "min" for row in rows], float)
+    return Table("May break a design limit", columns, -is_slow, "with slow pipes last, the likeliest")

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support import run
+from tests.support import LIBRARY, run
 
 # The pump's suction has 1 m. Of the 70 houses along the main, the last and highest has the least.
 HOUSES = range(70)
@@ -32,3 +32,12 @@ def test_a_pumps_suction_leads_no_table(write, command):
 def test_without_consumers_the_junctions_are_ranked(write):
     path = write("[JUNCTIONS]\nA 5 0\n[RESERVOIRS]\nR 50\n[PIPES]\nP R A 800 100 120\n[OPTIONS]\nUNITS LPS\n")
     assert "45 m at A" in run("solve", path).stdout
+
+
+def test_slow_pipes_do_not_crowd_out_the_other_risks_of_fuzzy():
+    text = run("fuzzy", LIBRARY / "Net3.inp", "--demand", "15%", "--levels", 2).stdout
+    risks = text.partition("May break a design limit")[2].splitlines()
+    assert "15 of" in risks[0] and risks[3].split()[1:4:2] != ["velocity", "min"]
+    assert any(
+        line.split()[:2] == ["15", "pressure"] for line in risks
+    )  # it has 40.65 psi in EPANET, for a limit of 37
