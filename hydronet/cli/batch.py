@@ -50,7 +50,10 @@ def command(**flags: Any) -> None:
     varies = flags["demand"] is not None or flags["roughness"] is not None
     is_listed = bool(flags["scenarios"]) and not (flags["samples"] and flags["scenario"])
     if is_listed == bool(flags["samples"]) or bool(flags["samples"]) != varies:
-        raise click.UsageError("Give either --scenarios, or --samples with --demand or --roughness.")
+        raise click.UsageError(
+            "Give either --scenarios, or --samples with --demand or --roughness.\n"
+            "For example: --samples 1000 --demand 15%"
+        )
     request = Request(flags, lists_scenarios=is_listed)
     duration, view = timing.run_length(request), View(request.units, request.chosen("nodes"), request.chosen("links"))
     if duration is not None and flags["tank_step"] != "epanet":

@@ -3,8 +3,11 @@ from pathlib import Path
 import click
 
 from hydronet.cli.help import Command
-from hydronet.errors import InputError, Problem, shorten
+from hydronet.errors import InputError, Problem
+from hydronet.output.wrapping import wrapped
 from hydronet.samples import examples
+
+_NAME_WIDTH, _ABOUT_WIDTH = 28, 52
 
 
 @click.command("examples", short_help="List the sample files, or copy them to a folder.", cls=Command)
@@ -33,7 +36,8 @@ def command(names: tuple[str, ...], folder: Path | None) -> None:
     else:
         for name, path in samples.items():
             lines = path.read_text("utf-8").splitlines()
-            click.echo(f"{name:27} {shorten(lines[path.suffix == '.inp'].strip('# '), 52)}")
+            about = wrapped(lines[path.suffix == ".inp"].strip("# "), _ABOUT_WIDTH)
+            click.echo(name.ljust(_NAME_WIDTH) + f"\n{'':{_NAME_WIDTH}}".join(about))
         click.echo("\nCopy them here with: hydronet examples --copy .")
 
 

@@ -104,7 +104,7 @@ def command(**flags: Any) -> None:
     models = [options.DEMAND_MODEL.convert(text, None, None) for text in _listed(flags["demand_model"]) or ["shirzad"]]
     needs_no_budget = flags["evaluate"] or flags["write_zones"]
     if bool(shares) + (flags["volume"] is not None) not in ((0, 1) if needs_no_budget else (1,)):
-        raise click.UsageError("Give either --available or --volume.")
+        raise click.UsageError("Give either --available or --volume.\nFor example: --available 75%")
     budgets: list[float | None] = [*shares] or [None]
     scenarios = [{"demand_model": model, "available": share} for model in models for share in budgets]
     if flags["export_inp"] and len(scenarios) > 1:

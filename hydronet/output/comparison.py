@@ -18,7 +18,13 @@ from hydronet.output.rounding import SCIENTIFIC
 from hydronet.output.solution import heading, size_line
 from hydronet.output.table import NO_UNIT, SECONDS, Block, Column, Page, Summary, Table, stacked
 
-_SHORT_NAMES = {"hardy-cross": "HC", "linear-theory": "LT", "gauss-newton": "GN", "levenberg-marquardt": "LM"}
+_SHORT_NAMES = {
+    "gga": "GGA",
+    "hardy-cross": "HC",
+    "linear-theory": "LT",
+    "gauss-newton": "GN",
+    "levenberg-marquardt": "LM",
+}
 
 
 def comparison_page(comparison: Comparison, units: Units, values: bool, timings: bool, passed: bool) -> Page:

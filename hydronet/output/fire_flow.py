@@ -102,7 +102,9 @@ def _summary(result: FireFlow, units: Units) -> list[tuple[str, str]]:
     ]
     anywhere = {"pressure": "a consumer", "velocity": "a pipe"}
     causes = [
-        f"{words.format(anywhere.get(key))}: {limits[key]:,}" for key, words in _LIMIT_WORDS.items() if limits[key]
+        f"{words.format(anywhere.get(key))}: {counted(limits[key], 'hydrant')}"
+        for key, words in _LIMIT_WORDS.items()
+        if limits[key]
     ]
     lines = [
         size_line(result.network),

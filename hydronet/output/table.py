@@ -136,4 +136,4 @@ def amount(value: float, unit: Unit = NO_UNIT) -> str:
     unit = familiar(unit)
     number = value / unit.size + 0.0
     text = f"{number:,.0f}" if 1000 <= abs(number) < 1e12 else f"{number:.4g}"
-    return f"{text} {unit.label}".rstrip() if np.isfinite(number) else "undefined"
+    return f"{text}{' ' * (unit.label not in ('', '%'))}{unit.label}" if np.isfinite(number) else "undefined"

@@ -18,7 +18,14 @@ _LONGEST_WHOLE_TABLE = 60
 _WORST_ROWS = 15
 _UNBOUNDED_WIDTH = 100_000
 _ASCII_MARKS = str.maketrans("█·─", "#.-")
-_HEADERS = {"id": "ID", "kwh": "kWh", "kwh_per_volume": "Per volume", "peak_kw": "Peak kW", "percent_full": "Full"}
+_HEADERS = {
+    "id": "ID",
+    "kwh": "kWh",
+    "kwh_per_volume": "Per volume",
+    "peak_kw": "Peak kW",
+    "limiting_id": "Limiting ID",
+    "percent_full": "Full",
+}
 _FOLLOWERS = ("clock", "full", "percent_full", "unit")
 _MOST_LEADING = 4
 

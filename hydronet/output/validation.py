@@ -33,10 +33,8 @@ def validation_page(network: Network, reviewed: Sequence[Notice]) -> Page:
     notices, units = (*network.warnings, *reviewed), network.units
     lines = [
         size_line(network),
-        (
-            "Units",
-            f"{units.flow.label}, {units.length.label}, {units.pressure.label}; {network.options.headloss} losses",
-        ),
+        ("Units", f"flow in {units.flow.label}, head in {units.length.label}, pressure in {units.pressure.label}"),
+        ("Head loss", network.options.headloss),
         ("Duration", f"{format_time(network.times.duration)}, from {clock_words(network, 0)}"),
         ("Controls", f"{counted(len(network.controls), 'control')}, {counted(len(network.rules), 'rule')}"),
         ("Result", f"valid, with {counted(len(notices), 'warning')}" if notices else "valid"),

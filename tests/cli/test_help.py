@@ -26,3 +26,9 @@ def test_every_flag_stands_once_and_the_rare_ones_last(name):
     flags = [max(each.opts, key=len) for each in main.commands[name].params if each.opts[0].startswith("-")]
     assert sorted(listed) == sorted([*flags, "--help"])
     assert listed[-1] == "--help" and "\nOther:\n" in text
+
+
+def test_the_list_of_examples_fits_and_says_in_full_what_each_is_for():
+    text = run("examples").stdout
+    assert max(map(len, text.splitlines())) <= 80
+    assert "(fireflow --hydrants)" in " ".join(text.split())
