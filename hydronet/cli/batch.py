@@ -19,7 +19,9 @@ _BY_SCENARIO = ("scenarios", "nodes", "links")
 @options.variation
 @options.seed
 @options.pressure_limits
-@click.option("--percentiles", type=options.Names(), default="5,50,95", metavar="P,...", help="[default: 5,50,95]")
+@click.option(
+    "--percentiles", type=options.Names(), default="5,50,95", metavar="P,...", help="Those to give. [default: 5,50,95]"
+)
 @click.option("--by-scenario", is_flag=True, help="With --samples, give each scenario's results too.")
 @timing.flags
 @options.demand

@@ -16,7 +16,10 @@ uncertainty = options.together(
     click.option("--together", is_flag=True, help="Shrink the bounds until the acceptance rule holds for all at once."),
     click.option("--levels", type=click.IntRange(2, 101), default=5, help="Alpha levels from 0 to 1. [default: 5]"),
     click.option(
-        "--search", type=options.one_of("auto", "vertex", "genetic", "gradient"), default="auto", help="[default: auto]"
+        "--search",
+        type=options.one_of("auto", "vertex", "genetic", "gradient"),
+        default="auto",
+        help="How the extremes are sought. [default: auto]",
     ),
     options.seed,
     options.workers,

@@ -9,7 +9,7 @@ TASKS = {
     "Study fire, outages and rationing": ("fireflow", "criticality", "schedule"),
     "Study uncertainty and performance": ("batch", "sensitivity", "fuzzy", "performance"),
 }
-# A flag that is not listed is the command's own, and comes first.
+# A flag that is not listed is the command's own, and comes first. Within a topic, the common ones lead.
 _TOPICS = {
     "Time": "--eps --duration --at --tank-step --quality",
     "What if": "--set --scenarios --scenario",
@@ -24,9 +24,12 @@ _TOPIC_OF = {flag: topic for topic, flags in _TOPICS.items() for flag in flags.s
 class Command(click.Command):
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         sections: dict[str, list[tuple[str, str]]] = {topic: [] for topic in ("Options", *_TOPICS)}
-        for parameter in self.get_params(ctx):
-            if isinstance(parameter, click.Option) and (row := parameter.get_help_record(ctx)):
-                sections[_TOPIC_OF.get(max(parameter.opts, key=len), "Options")].append(row)
+        flags = {max(each.opts, key=len): each for each in self.get_params(ctx) if isinstance(each, click.Option)}
+        for flag in [*(own for own in flags if own not in _TOPIC_OF), *(each for each in _TOPIC_OF if each in flags)]:
+            if row := flags[flag].get_help_record(ctx):
+                # The bounds of a whole number are plain, and an error gives them.
+                usage = row[0].replace("INTEGER RANGE", "N")
+                sections[_TOPIC_OF.get(flag, "Options")].append((usage, flags[flag].help or ""))
         _write(formatter, sections)
 
 

@@ -131,8 +131,14 @@ tolerance = click.option(
 )
 iteration = together(
     tolerance,
-    click.option("--max-iterations", type=click.IntRange(1), help="[default: 200; more for the slow methods]"),
-    click.option("--stop", type=one_of("sum", "max"), default="sum", help="Test sum|dQ| / sum|Q|, or max|dQ / Q|."),
+    click.option(
+        "--max-iterations",
+        type=click.IntRange(1),
+        help="Give up after so many. [default: 200; more for the slow methods]",
+    ),
+    click.option(
+        "--stop", type=one_of("sum", "max"), default="sum", help="Test sum|dQ| / sum|Q|, or max|dQ / Q|. [default: sum]"
+    ),
     click.option(
         "--initial", metavar="velocity|linearized|FLOW", default="velocity", help="Starting flows. [default: velocity]"
     ),
@@ -151,7 +157,7 @@ def output(*tables: str, formats: tuple[str, ...] = ()) -> Decorator:
         click.option(
             "--format",
             type=one_of("table", "csv", "json", "xlsx", *formats),
-            help="[default: table, or by --output's suffix]",
+            help="Of the results. [default: table, or by --output's suffix]",
         ),
         click.option(
             "--output",

@@ -58,16 +58,25 @@ class _Weight(click.ParamType):
     help="Columns id and zone, the file's [TAGS], or N districts of like demand. [default: each consumer]",
 )
 @click.option("--write-zones", metavar="FILE.csv", type=click.Path(dir_okay=False), help="Save the zones, for --zones.")
-@click.option("--max-outage", type=options.Duration(), help="[default: two periods]")
+@click.option("--max-outage", type=options.Duration(), help="The longest time off. [default: two periods]")
 @click.option("--min-on", type=options.Duration(), help="The shortest supply, unless the horizon ends it.")
 @click.option("--max-switches", type=click.IntRange(0), help="Of each zone, on or off; with --repeat, in a day.")
 @click.option("--no-switching", type=_Hours(), multiple=True, help="Hours on the file's clock, such as 22:00-6:00.")
 @click.option("--never-cut", metavar="ZONE,...", multiple=True, help="Zones that are always supplied.")
 @click.option("--weight", type=_Weight(), multiple=True, help="How much a zone counts in the objective. [default: 1]")
 @click.option("--repeat", is_flag=True, help="Use the same rota every day.")
-@click.option("--horizon", type=options.Time(), help="[default: the file's duration, or 24:00]")
-@click.option("--period", type=options.Duration(), help="[default: the file's pattern or report step, or 1:00]")
-@click.option("--optimizer", type=options.one_of("auto", "pso", "exact"), default="auto", help="[default: auto]")
+@click.option("--horizon", type=options.Time(), help="How long to plan for. [default: the file's duration, or 24:00]")
+@click.option(
+    "--period",
+    type=options.Duration(),
+    help="The step of the rota. [default: the file's pattern or report step, or 1:00]",
+)
+@click.option(
+    "--optimizer",
+    type=options.one_of("auto", "pso", "exact"),
+    default="auto",
+    help="A swarm, or the proven best. [default: auto]",
+)
 @click.option("--iterations", type=click.IntRange(1), help="Of the swarm. [default: by the work; at most 1000]")
 @click.option("--time-limit", type=options.Number(0), help="Seconds for each scenario; then the best so far is given.")
 @options.input_file("--evaluate", "Score this rota and search for none.")

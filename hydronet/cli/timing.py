@@ -22,7 +22,7 @@ tank_step = click.option(
     "--tank-step",
     type=options.one_of("epanet", "stable"),
     default="epanet",
-    help="stable lets close tanks settle. [default: epanet]",
+    help="Move tank levels as EPANET does, or so that tanks near each other do not swing. [default: epanet]",
 )
 length = options.together(
     click.option("--eps", is_flag=True, help="Run through the file's duration (extended-period simulation)."),

@@ -32,3 +32,15 @@ def test_the_list_of_examples_fits_and_says_in_full_what_each_is_for():
     text = run("examples").stdout
     assert max(map(len, text.splitlines())) <= 80
     assert "(fireflow --hydrants)" in " ".join(text.split())
+
+
+def test_the_common_flags_of_a_topic_lead():
+    text = run("solve", "--help").stdout.partition("Output:")[2]
+    assert text.index("--output FILE") < text.index("--format [") < text.index("--plot FILE") < text.index("--units [")
+
+
+@pytest.mark.parametrize("name", main.commands)
+def test_every_flag_says_more_than_its_default(name):
+    flags = [each for each in main.commands[name].params if each.opts[0].startswith("-")]
+    assert [each.name for each in flags if not each.help or each.help.startswith("[")] == []
+    assert "RANGE" not in run(name, "--help").stdout
