@@ -83,9 +83,9 @@ class Request(Premises, Destination):
             elif self.format == "csv":
                 write_csv(stream, page.tables[name or table])
             else:
-                from hydronet.output.terminal import without_blanks, write_blocks
+                from hydronet.output.terminal import joined, write_blocks
 
-                blocks = map(without_blanks, page.tables[name]) if name else opening_with(page.blocks, self.premises())
+                blocks = joined(page.tables[name]) if name else opening_with(page.blocks, self.premises())
                 write_blocks(stream, blocks, self.flags["show_all"] or bool(name))
         report_warnings(later_warnings())
 

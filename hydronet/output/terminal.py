@@ -10,12 +10,13 @@ from rich.console import Console
 
 from hydronet.output.layout import TextColumn, panels
 from hydronet.output.rounding import readable, with_decimals
-from hydronet.output.table import SECONDS, Block, Column, Summary, Table, familiar
+from hydronet.output.table import SECONDS, Block, Column, Summary, Table, familiar, stacked
 from hydronet.output.wrapping import wrapped
 from hydronet.text import printable
 
 _LONGEST_WHOLE_TABLE = 60
 _WORST_ROWS = 15
+_ROWS_UNDER_A_HEADING = 1000
 _UNBOUNDED_WIDTH = 100_000
 _ASCII_MARKS = str.maketrans("█·─", "#.-")
 _HEADERS = {
@@ -62,8 +63,20 @@ def write_blocks(stream: TextIO, blocks: Iterable[Block], show_all: bool) -> Non
         stream.write("\n" * bool(count) + "".join(line.rstrip() + "\n" for line in lines))
 
 
-def without_blanks(table: Table) -> Table:
-    """A file's table has the columns of tanks even where it has no tank."""
+def joined(parts: Iterable[Table]) -> Iterator[Table]:
+    """A file's table for people. Its short parts share a heading, and it has no tanks' columns without a tank."""
+    waiting: list[Table] = []
+    rows = 0
+    for part in parts:
+        waiting.append(part)
+        if (rows := rows + len(part)) >= _ROWS_UNDER_A_HEADING:
+            yield _without_blanks(stacked(waiting))
+            waiting, rows = [], 0
+    if waiting:
+        yield _without_blanks(stacked(waiting))
+
+
+def _without_blanks(table: Table) -> Table:
     of_tanks = [column for column in table.columns if column.unit and column.key.endswith(("level", "percent_full"))]
     return table.without(*(column.key for column in of_tanks if np.isnan(column.converted()).all()))
 

@@ -239,3 +239,8 @@ def test_what_nothing_moves_gets_a_sentence_and_no_ranking_of_zeros(draining):
     at_the_tank = words("sensitivity", draining, "--node", "T")
     assert "No demand or roughness moves it" in at_the_tank and "Derivative" not in at_the_tank
     assert "Derivative" in words("sensitivity", draining, "--node", "J")
+
+
+def test_a_named_table_of_a_run_has_one_heading(draining):
+    text = words("solve", draining, "--eps", "--table", "links")
+    assert (text.count("Links"), text.count(" Spare pipe ")) == (1, 4)
