@@ -2,14 +2,11 @@
 
 from typing import Literal, NamedTuple
 
-import numpy as np
-
 from hydronet.network.units import Unit
 from hydronet.output.table import amount
 
 PRESSURE_COLOURS = ("#d7301f", "#fc9d4f", "#f2dc6b", "#74c476", "#2b8cbe", "#1b3f8b")
 VELOCITY_COLOURS = ("#c9c9d6", "#a79fc9", "#9370b8", "#92369b", "#6e016b")
-CUT_OFF_COLOUR = "#000000"
 
 Family = Literal["node", "link"]
 
@@ -18,10 +15,6 @@ class Element(NamedTuple):
     family: Family
     id: str
     is_removed: bool = False  # from an older model; another element may have its ID now
-
-
-def node_size(count: int) -> float:
-    return float(np.clip(90 / count**0.42, 2.0, 11.0))
 
 
 def rough_amount(value: float, unit: Unit) -> str:

@@ -5,10 +5,9 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
 from hydronet.arrays import Floats
-from hydronet.network import codes
 from hydronet.network.placement import is_drawn, paths, positions
 from hydronet.output.classed_map import UNCLASSED, ClassedMap
-from hydronet.output.drawing import node_size
+from hydronet.output.plots.basemap import HEIGHT, WIDTH, draw_symbols, frame, node_size
 from hydronet.output.plots.canvas import GREY, HALO, figure, label
 from hydronet.output.solution import heading
 
@@ -18,7 +17,7 @@ _LABEL_GAP = 0.035  # of the map's size
 def plot_classed_map(path: str, shown: ClassedMap, caption: str) -> None:
     network, place = shown.network, positions(shown.network)
     routes, size = paths(network, place, is_drawn(network)), node_size(len(place))
-    with figure(path, heading(network), 10, 7.5) as drawn:
+    with figure(path, heading(network), WIDTH, HEIGHT) as drawn:
         axes = drawn.subplots()
         plain = [routes[link] for link in np.flatnonzero(shown.links.grade == UNCLASSED)]
         axes.add_collection(LineCollection(plain, colors="#bbbbbb", linewidths=max(size / 6, 0.5), zorder=1))
@@ -29,18 +28,12 @@ def plot_classed_map(path: str, shown: ClassedMap, caption: str) -> None:
             axes.scatter(
                 x, y, (1.3 * size) ** 2, "none", edgecolors="black", linewidths=size / 10, label=name, zorder=4
             )
-        for name, marker, kind in (("reservoir", "s", codes.RESERVOIR), ("tank", "^", codes.TANK)):
-            x, y = place[network.node_kind == kind].T
-            if len(x):
-                axes.scatter(x, y, max(size**2, 30), "white", marker=marker, edgecolors="black", label=name, zorder=5)
+        draw_symbols(axes, network, place, max(size**2, 30))
         names = [(place[node], name) for node, name in shown.node_names.items()]
         names += [(routes[link].mean(axis=0), name) for link, name in shown.link_names.items()]
         _annotate(axes, names, _LABEL_GAP * float(np.ptp(place, axis=0).max()))
         drawn.legend(loc="outside lower center", ncols=4, title=shown.quantity, markerscale=max(5 / size, 1.0) ** 0.5)
-        axes.set_title(caption + " The layout is automatic." * (not is_drawn(network)))
-        axes.autoscale_view()
-        axes.set_aspect("equal", "datalim")
-        axes.set_axis_off()
+        frame(axes, network, caption)
 
 
 def _draw_classes(axes: Axes, shown: ClassedMap, place: Floats, routes: list[Floats], size: float) -> None:

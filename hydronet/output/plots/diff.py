@@ -10,13 +10,12 @@ from matplotlib.colors import Normalize
 from hydronet.analysis.diff import Effects
 from hydronet.arrays import Floats
 from hydronet.inp.differences import Difference
-from hydronet.network import codes
 from hydronet.network.clock import format_time
 from hydronet.network.model import Network
 from hydronet.network.placement import is_drawn, paths, positions
 from hydronet.network.units import Units
-from hydronet.output.drawing import CUT_OFF_COLOUR, node_size
 from hydronet.output.drawn_edits import EDIT_COLOURS, Edit, edit_of, removed_shapes
+from hydronet.output.plots.basemap import HEIGHT, WIDTH, Symbol, draw_symbols, frame, node_size
 from hydronet.output.plots.canvas import GREY, HALO, figure, label
 from hydronet.output.solution import heading
 
@@ -31,7 +30,7 @@ def plot_diff(
     shifted = np.array([new.node_index(name) for name in effects.pressure.ids], int)
     change = np.zeros(len(place))
     change[shifted] = effects.pressure.change / units.pressure.size
-    with figure(path, heading(new), 10, 7.5) as drawn:
+    with figure(path, heading(new), WIDTH, HEIGHT) as drawn:
         axes = drawn.subplots()
         axes.add_collection(LineCollection(lines, colors="#bbbbbb", linewidths=max(size / 5, 0.6), zorder=1))
         _mark_edits(axes, _shapes(old, new, differences, place, lines), size)
@@ -41,19 +40,10 @@ def plot_diff(
         nodes = axes.scatter(place[wet, 0], place[wet, 1], (0.9 * size) ** 2, change[wet], cmap="RdBu", zorder=3)
         nodes.set(norm=Normalize(-reach, reach), edgecolor=GREY, linewidth=0.25)
         drawn.colorbar(nodes, label=f"Change of pressure ({units.pressure.label})", shrink=0.6, pad=0.01)
-        symbols = (
-            ("reservoir", "s", "white", new.node_kind == codes.RESERVOIR),
-            ("tank", "^", "white", new.node_kind == codes.TANK),
-            ("cut off in one of the two", "X", CUT_OFF_COLOUR, np.isnan(change)),
-        )
-        for name, marker, colour, is_such in symbols:
-            if is_such.any():
-                x, y = place[is_such].T
-                axes.scatter(x, y, max(size**2, 30), colour, marker=marker, edgecolors="black", label=name, zorder=4)
+        cut_off = Symbol("cut off in one of the two", "X", place[np.isnan(change)], "black")
+        draw_symbols(axes, new, place, max(size**2, 30), [cut_off])
         drawn.legend(loc="outside lower center", ncols=6)
-        axes.set_title(_caption(effects.times) + " The layout is automatic." * (not is_drawn(new)))
-        axes.set_aspect("equal", "datalim")
-        axes.set_axis_off()
+        frame(axes, new, _caption(effects.times))
 
 
 def _caption(times: Sequence[int]) -> str:
