@@ -27,23 +27,30 @@ def test_geojson_has_the_files_own_places(write):
 
 @pytest.fixture
 def plotted(monkeypatch, tmp_path):
-    def figure_of(*arguments):
+    def figure_of(*arguments, code=0):
         saved = []
         monkeypatch.setattr(Figure, "savefig", lambda figure, *_, **__: saved.append(figure))
-        run("solve", *arguments, "--plot", tmp_path / "plot.png")
+        run(*arguments, "--plot", tmp_path / "plot.png", code=code)
         return saved[0]
 
     return figure_of
 
 
 def test_a_small_map_names_its_nodes_and_links(plotted):
-    assert {"Tower", "Market", "Quay", "P6", "P16"} <= {text.get_text() for text in plotted(TOWN).axes[0].texts}
+    assert {"Tower", "Market", "Quay", "P6", "P16"} <= {
+        text.get_text() for text in plotted("solve", TOWN).axes[0].texts
+    }
 
 
 def test_a_run_with_chosen_elements_draws_their_series(plotted):
     periods = epanet(TOWN, extended=True).values()
-    level, pressure, flow = plotted(TOWN, "--eps", "--nodes", "Tower,Orchard", "--links", "P6").axes
+    level, pressure, flow = plotted("solve", TOWN, "--eps", "--nodes", "Tower,Orchard", "--links", "P6").axes
     assert [axes.get_ylabel() for axes in (level, pressure, flow)] == ["Tank level (m)", "Pressure (m)", "Flow (L/s)"]
     assert level.lines[0].get_ydata() == pytest.approx([each.head["Tower"] - 78 for each in periods], abs=0.005)
     assert flow.lines[0].get_ydata() == pytest.approx([1000 * each.flow["P6"] for each in periods], abs=0.01)
-    assert plotted(TOWN, "--at", 6, "--nodes", "Tower").axes[0].get_title() == "At 6:00."
+    assert plotted("solve", TOWN, "--at", 6, "--nodes", "Tower").axes[0].get_title() == "At 6:00."
+
+
+def test_old_water_is_darker_than_fresh(plotted):
+    links = plotted("solve", TOWN, "--quality", "age").axes[0].collections[0]
+    assert sum(links.to_rgba(20.0)) < sum(links.to_rgba(0.0))

@@ -15,8 +15,9 @@ from hydronet.network import codes
 from hydronet.network.clock import format_time
 from hydronet.network.model import Network
 from hydronet.network.placement import is_drawn, paths, positions
+from hydronet.network.quality_data import CHEMICAL
 from hydronet.network.units import Units
-from hydronet.output.drawing import PRESSURE_COLOURS, VELOCITY_COLOURS
+from hydronet.output.drawing import AMOUNT_COLOURS, PRESSURE_COLOURS, VELOCITY_COLOURS
 from hydronet.output.plots.basemap import HEIGHT, WIDTH, Symbol, draw_symbols, frame, node_size
 from hydronet.output.plots.canvas import GREY, HALO, figure, label
 from hydronet.output.solution import heading
@@ -38,7 +39,7 @@ class _Shading(NamedTuple):
 
     title: str
     values: Floats
-    colours: Colormap | str
+    colours: Colormap
     scale: Normalize
 
 
@@ -78,7 +79,8 @@ def _shadings(solution: Solution, units: Units) -> tuple[_Shading, _Shading]:
     if substance and at_nodes is not None and in_links is not None and np.isfinite(at_nodes).all():
         title, size = label(f"{substance.name} ({substance.unit.label})", 60), substance.unit.size
         scale = Normalize(0, max(np.percentile(at_nodes, 100 - tail) / size, 1e-9))
-        by_node = _Shading(title, at_nodes / size, "viridis", scale)
+        colours = _blend(PRESSURE_COLOURS if substance.kind == CHEMICAL else AMOUNT_COLOURS)
+        by_node = _Shading(title, at_nodes / size, colours, scale)
         return by_node, by_node._replace(values=in_links / size)
     pressure, velocity = solution.pressure / units.pressure.size, solution.velocity / units.velocity.size
     known = pressure[solution.network.junctions][np.isfinite(pressure[solution.network.junctions])]

@@ -7,11 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from hydronet.arrays import Floats
-from hydronet.output.drawing import PRESSURE_COLOURS, VELOCITY_COLOURS
+from hydronet.output.drawing import AMOUNT_COLOURS, PRESSURE_COLOURS, VELOCITY_COLOURS
 from hydronet.output.report.content import Layer
 from hydronet.output.rounding import decimals_for
 
-_AMOUNT_COLOURS = ("#e3cf3f", "#9bcb4e", "#41b27c", "#218f8d", "#35608d", "#46246f")
 _CHANGE_COLOURS = ("#a50f15", "#ef6548", "#fdbb84", "#d4d7dc", "#9ecae1", "#4292c6", "#08458f")
 _CHANGE_ORDER = [3, 4, 2, 5, 1, 6, 0]
 _ROUND_NUMBERS = np.array([1, 2, 5, 10])
@@ -56,7 +55,7 @@ def scale_of(layer: Layer, values: Floats, decimals: int) -> Scale | None:
         return _labelled(sorted(set(map(_round_number, shares))), VELOCITY_COLOURS)._replace(is_absolute=True)
     bounds = list(layer.bounds) or _even_bounds(known, least, len(PRESSURE_COLOURS) - 1)
     if layer.palette == "amount":
-        return _labelled(bounds, _AMOUNT_COLOURS)
+        return _labelled(bounds, AMOUNT_COLOURS)
     scale = _labelled(bounds, PRESSURE_COLOURS)
     return scale._replace(order=scale.order[::-1])
 
