@@ -9,6 +9,7 @@ from hydronet.analysis.fire.result import FireFlow
 from hydronet.arrays import Floats, Ints
 from hydronet.network.model import Network
 from hydronet.network.units import FLOW_UNITS, Unit, Units
+from hydronet.output.drawing import rough_amount
 from hydronet.output.table import PERCENT, amount
 
 UNCLASSED = -1
@@ -68,10 +69,11 @@ def fire_flow_map(result: FireFlow, units: Units) -> ClassedMap:
     nodes = _blank(len(network.node_ids))
     nodes.value[hydrants] = flow
     nodes.grade[hydrants] = np.where(np.isnan(flow), 0, 1 + np.searchsorted(_FLOW_BOUNDS, flow, "right"))
-    weakest = np.flatnonzero(flow > 0)[
-        np.argsort(flow[flow > 0], kind="stable")
-    ]  # zeros mostly stand by tanks and pumps
-    names = {int(hydrants[row]): f"{result.ids[row]}: {amount(flow[row], units.flow)}" for row in weakest[:_MOST_NAMED]}
+    flowing = np.flatnonzero(flow > 0)  # the others mostly stand by tanks and pumps
+    weakest = flowing[np.argsort(flow[flowing], kind="stable")]
+    names = {
+        int(hydrants[row]): f"{result.ids[row]}: {rough_amount(flow[row], units.flow)}" for row in weakest[:_MOST_NAMED]
+    }
     classes, links = (_NO_ANSWER, *_flow_classes(units)), _blank(len(network.link_ids))
     short = hydrants[flow < result.needed_flow]
     return ClassedMap(

@@ -2,6 +2,8 @@ from xml.etree import ElementTree
 
 import pytest
 from matplotlib.figure import Figure
+from matplotlib.text import Text
+from matplotlib.transforms import Bbox
 
 from tests.reference import epanet
 from tests.support import LOOP, TOWN, run, strict_json
@@ -54,3 +56,19 @@ def test_a_run_with_chosen_elements_draws_their_series(plotted):
 def test_old_water_is_darker_than_fresh(plotted):
     links = plotted("solve", TOWN, "--quality", "age").axes[0].collections[0]
     assert sum(links.to_rgba(20.0)) < sum(links.to_rgba(0.0))
+
+
+def test_the_labels_of_a_study_cover_neither_the_map_nor_each_other(plotted):
+    figure = plotted("fireflow", TOWN)
+    figure.draw_without_rendering()
+    axes = figure.axes[0]
+    boxes = [Text.get_window_extent(text) for text in axes.texts]
+    town = Bbox(axes.transData.transform([(0, -500), (2450, 1500)]))
+    assert len(boxes) == 5 and all(box.count_overlaps([town, *boxes]) == 1 for box in boxes)
+
+
+def test_a_removed_junction_is_drawn_where_it_was(plotted, write):
+    kept = [line for line in TOWN.read_text().splitlines() if "Meadow" not in line]
+    names = plotted("diff", TOWN, write("\n".join(kept))).axes[0].texts
+    places = {name.get_text(): name.xy for name in names}
+    assert places == {"Meadow": (1150, -450), "P15": (1225, -250), "P17": (1355, -475)}

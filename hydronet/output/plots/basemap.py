@@ -3,14 +3,17 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
 from matplotlib.axes import Axes
 
 from hydronet.arrays import Floats
 from hydronet.network import codes
 from hydronet.network.model import Network
 from hydronet.network.placement import is_drawn
+from hydronet.output.plots.canvas import label
 
-WIDTH, HEIGHT = 10, 7.5  # inches
+WIDTH, HEIGHT = 10, 7.5  # inches, as are the next
+_MARGINS, _LINE = 4.0, 0.2
 
 
 class Symbol(NamedTuple):
@@ -23,6 +26,11 @@ class Symbol(NamedTuple):
 def node_size(count: int) -> float:
     """In points across."""
     return min(max(90 / float(count**0.42), 2.0), 11.0)
+
+
+def middle_of(line: Floats) -> Floats:
+    """A point on the line, however it bends."""
+    return np.asarray(line[(len(line) - 1) // 2] + line[len(line) // 2]) / 2
 
 
 def draw_symbols(axes: Axes, network: Network, place: Floats, area: float, others: Sequence[Symbol] = ()) -> None:
@@ -42,3 +50,25 @@ def frame(axes: Axes, network: Network, caption: str) -> None:
     axes.autoscale_view()
     axes.set_aspect("equal", "datalim")
     axes.set_axis_off()
+
+
+def call_out(axes: Axes, place: Floats, names: Sequence[tuple[Floats, str]]) -> None:
+    """Each name stands in the nearer margin, with a line to its point."""
+    (left, bottom), (right, top) = place.min(axis=0), place.max(axis=0)
+    inch = max((right - left) / (WIDTH - _MARGINS), (top - bottom) / (HEIGHT - 1.5))
+    for is_left in (True, False):
+        own = [each for each in names if (each[0][0] < (left + right) / 2) == is_left]
+        own.sort(key=lambda each: each[0][1])
+        heights = _spread(np.array([point[1] for point, _ in own]), _LINE * inch)
+        x, side = (left - _LINE * inch, "right") if is_left else (right + _LINE * inch, "left")
+        leader = {"arrowstyle": "-", "color": "#444444", "linewidth": 0.6, "relpos": (float(is_left), 0.5)}
+        for (point, name), y in zip(own, heights, strict=True):
+            axes.annotate(label(name, 40), tuple(point), (x, y), arrowprops=leader, ha=side, va="center", zorder=6)
+            axes.update_datalim([(x, y)])
+
+
+def _spread(rising: Floats, gap: float) -> Floats:
+    """Each at least `gap` above the last: the mean of pushing them upward and downward."""
+    steps = gap * np.arange(len(rising))
+    upward, downward = np.maximum.accumulate(rising - steps), np.minimum.accumulate((rising - steps)[::-1])[::-1]
+    return np.asarray(steps + (upward + downward) / 2)

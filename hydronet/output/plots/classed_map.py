@@ -7,11 +7,9 @@ from matplotlib.collections import LineCollection
 from hydronet.arrays import Floats
 from hydronet.network.placement import is_drawn, paths, positions
 from hydronet.output.classed_map import UNCLASSED, ClassedMap
-from hydronet.output.plots.basemap import HEIGHT, WIDTH, draw_symbols, frame, node_size
-from hydronet.output.plots.canvas import GREY, HALO, figure, label
+from hydronet.output.plots.basemap import HEIGHT, WIDTH, call_out, draw_symbols, frame, middle_of, node_size
+from hydronet.output.plots.canvas import figure
 from hydronet.output.solution import heading
-
-_LABEL_GAP = 0.035  # of the map's size
 
 
 def plot_classed_map(path: str, shown: ClassedMap, caption: str) -> None:
@@ -30,8 +28,8 @@ def plot_classed_map(path: str, shown: ClassedMap, caption: str) -> None:
             )
         draw_symbols(axes, network, place, max(size**2, 30))
         names = [(place[node], name) for node, name in shown.node_names.items()]
-        names += [(routes[link].mean(axis=0), name) for link, name in shown.link_names.items()]
-        _annotate(axes, names, _LABEL_GAP * float(np.ptp(place, axis=0).max()))
+        names += [(middle_of(routes[link]), name) for link, name in shown.link_names.items()]
+        call_out(axes, place, names)
         drawn.legend(loc="outside lower center", ncols=4, title=shown.quantity, markerscale=max(5 / size, 1.0) ** 0.5)
         frame(axes, network, caption)
 
@@ -51,16 +49,3 @@ def _draw_classes(axes: Axes, shown: ClassedMap, place: Floats, routes: list[Flo
         elif len(nodes):
             name = f"{name} ({len(nodes):,})"
             axes.scatter(x, y, size**2, colour, linewidths=0, label=name, zorder=2 + weight)
-
-
-def _annotate(axes: Axes, names: list[tuple[Floats, str]], gap: float) -> None:
-    """Labels of neighbours are stacked, so that they do not cover each other."""
-    taken: list[Floats] = []
-    for point, name in sorted(names, key=lambda each: each[0][1]):
-        spot = point + gap
-        while any((np.abs(spot - other) < (6 * gap, 0.8 * gap)).all() for other in taken):
-            spot = spot + np.array([0, 0.2 * gap])
-        taken.append(spot)
-        leader = {"arrowstyle": "-", "color": GREY, "linewidth": 0.6, "relpos": (0, 0)}
-        axes.annotate(label(name, 32), tuple(point), tuple(spot), arrowprops=leader, path_effects=HALO, zorder=6)
-        axes.update_datalim([spot + gap])

@@ -15,8 +15,8 @@ from hydronet.network.model import Network
 from hydronet.network.placement import is_drawn, paths, positions
 from hydronet.network.units import Units
 from hydronet.output.drawn_edits import EDIT_COLOURS, Edit, edit_of, removed_shapes
-from hydronet.output.plots.basemap import HEIGHT, WIDTH, Symbol, draw_symbols, frame, node_size
-from hydronet.output.plots.canvas import GREY, HALO, figure, label
+from hydronet.output.plots.basemap import HEIGHT, WIDTH, Symbol, call_out, draw_symbols, frame, middle_of, node_size
+from hydronet.output.plots.canvas import GREY, figure
 from hydronet.output.solution import heading
 
 _MOST_LABELS = 12
@@ -33,7 +33,9 @@ def plot_diff(
     with figure(path, heading(new), WIDTH, HEIGHT) as drawn:
         axes = drawn.subplots()
         axes.add_collection(LineCollection(lines, colors="#bbbbbb", linewidths=max(size / 5, 0.6), zorder=1))
-        _mark_edits(axes, _shapes(old, new, differences, place, lines), size)
+        shapes = _shapes(old, new, differences, place, lines)
+        _mark_edits(axes, shapes, size)
+        call_out(axes, np.concatenate([place, *shapes.values()]), _names(shapes))
         wet = new.junctions[~np.isnan(change[new.junctions])]
         wet = wet[np.argsort(np.abs(change[wet]))]  # the largest on top
         reach = max(float(np.abs(change[wet]).max(initial=0.0)), 0.01)
@@ -42,7 +44,7 @@ def plot_diff(
         drawn.colorbar(nodes, label=f"Change of pressure ({units.pressure.label})", shrink=0.6, pad=0.01)
         cut_off = Symbol("cut off in one of the two", "X", place[np.isnan(change)], "black")
         draw_symbols(axes, new, place, max(size**2, 30), [cut_off])
-        drawn.legend(loc="outside lower center", ncols=6)
+        drawn.legend(loc="outside lower center", ncols=6, handlelength=3)
         frame(axes, new, _caption(effects.times))
 
 
@@ -74,11 +76,13 @@ def _mark_edits(axes: Axes, shapes: dict[Edit, Floats], size: float) -> None:
             LineCollection(routes, colors=colour, linewidths=max(size / 2, 2), linestyles=style, label=change)
         )
         # A short link would be lost under its nodes, so where edits are few each has a ring too.
-        ringed = {each: shape.mean(axis=0) for each, shape in found.items() if is_few or each.family == "node"}
+        ringed = {each: middle_of(shape) for each, shape in found.items() if is_few or each.family == "node"}
         x, y = np.reshape(list(ringed.values()), (-1, 2)).T
         area = max(2.2 * size, 13) ** 2 if is_few else (1.6 * size) ** 2
         axes.scatter(x, y, area, "none", edgecolors=colour, linewidths=1.8 if is_few else size / 6, zorder=2.5)
-        for element, (x, y) in ringed.items() if is_few else ():
-            axes.annotate(
-                label(element.id, 14), (x, y), xytext=(9, 9), textcoords="offset points", path_effects=HALO, zorder=5
-            )
+
+
+def _names(shapes: dict[Edit, Floats]) -> list[tuple[Floats, str]]:
+    """Of all edits if they are few, or else of the elements that came or went, if those are."""
+    named = [edit for edit in shapes if len(shapes) <= _MOST_LABELS or edit.change != "changed"]
+    return [(middle_of(shapes[edit]), edit.element.id) for edit in named] if len(named) <= _MOST_LABELS else []

@@ -18,7 +18,7 @@ from hydronet.network.placement import is_drawn, paths, positions
 from hydronet.network.quality_data import CHEMICAL
 from hydronet.network.units import Units
 from hydronet.output.drawing import AMOUNT_COLOURS, PRESSURE_COLOURS, VELOCITY_COLOURS
-from hydronet.output.plots.basemap import HEIGHT, WIDTH, Symbol, draw_symbols, frame, node_size
+from hydronet.output.plots.basemap import HEIGHT, WIDTH, Symbol, draw_symbols, frame, middle_of, node_size
 from hydronet.output.plots.canvas import GREY, HALO, figure, label
 from hydronet.output.solution import heading
 from hydronet.runs.solution import Solution
@@ -46,7 +46,7 @@ class _Shading(NamedTuple):
 def plot_map(path: str, solution: Solution, units: Units) -> None:
     network, place = solution.network, positions(solution.network)
     lines, size = paths(network, place, is_drawn(network)), node_size(len(place))
-    middle = np.array([(line[(len(line) - 1) // 2] + line[len(line) // 2]) / 2 for line in lines])
+    middle = np.array([middle_of(line) for line in lines])
     by_node, by_link = _shadings(solution, units)
     with figure(path, heading(network), WIDTH, HEIGHT) as drawn:
         axes = drawn.subplots()
