@@ -72,3 +72,8 @@ def test_a_removed_junction_is_drawn_where_it_was(plotted, write):
     names = plotted("diff", TOWN, write("\n".join(kept))).axes[0].texts
     places = {name.get_text(): name.xy for name in names}
     assert places == {"Meadow": (1150, -450), "P15": (1225, -250), "P17": (1355, -475)}
+
+
+def test_long_ids_stay_apart(plotted, write):
+    axes = plotted("performance", write(LOOP.replace("J1", "J" * 30 + "1").replace("J2", "J" * 30 + "2"))).axes[0]
+    assert len({tick.get_text() for tick in axes.get_xticklabels()}) == 3

@@ -11,7 +11,9 @@ from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 
 from hydronet.errors import shorten
+from hydronet.network.model import Network
 from hydronet.output.files import atomic_file
+from hydronet.output.solution import heading
 from hydronet.text import printable
 
 if TYPE_CHECKING:
@@ -37,11 +39,18 @@ def figure(path: str, title: str, width: float, height: float) -> Iterator[Figur
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         drawn = Figure(figsize=(width, height), layout="constrained")
-        drawn.suptitle(label(title, int(11 * width)), fontweight="bold")
+        drawn.suptitle(shorten(printable(title), int(10 * width)), fontweight="bold")
         yield drawn
         with atomic_file(path, binary=True) as stream:
             drawn.savefig(stream, format=kind, dpi=130, metadata=_NO_DATES[kind])
 
 
+def title_of(network: Network) -> str:
+    """A figure is wider than a terminal."""
+    return network.title.partition("\n")[0] or heading(network)
+
+
 def label(text: str, longest: int = 24) -> str:
-    return shorten(printable(text), longest)
+    """A long one loses its middle, since IDs often differ only at the end."""
+    text, half = printable(text), (longest - 1) // 2
+    return text if len(text) <= longest else f"{text[:half]}\N{HORIZONTAL ELLIPSIS}{text[-half:]}"

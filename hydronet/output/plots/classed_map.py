@@ -8,14 +8,13 @@ from hydronet.arrays import Floats
 from hydronet.network.placement import is_drawn, paths, positions
 from hydronet.output.classed_map import UNCLASSED, ClassedMap
 from hydronet.output.plots.basemap import HEIGHT, WIDTH, call_out, draw_symbols, frame, middle_of, node_size
-from hydronet.output.plots.canvas import figure
-from hydronet.output.solution import heading
+from hydronet.output.plots.canvas import figure, title_of
 
 
 def plot_classed_map(path: str, shown: ClassedMap, caption: str) -> None:
     network, place = shown.network, positions(shown.network)
     routes, size = paths(network, place, is_drawn(network)), node_size(len(place))
-    with figure(path, heading(network), WIDTH, HEIGHT) as drawn:
+    with figure(path, title_of(network), WIDTH, HEIGHT) as drawn:
         axes = drawn.subplots()
         plain = [routes[link] for link in np.flatnonzero(shown.links.grade == UNCLASSED)]
         axes.add_collection(LineCollection(plain, colors="#bbbbbb", linewidths=max(size / 6, 0.5), zorder=1))

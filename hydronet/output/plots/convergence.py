@@ -6,8 +6,7 @@ import numpy as np
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
 from hydronet.network.units import Units
-from hydronet.output.plots.canvas import figure
-from hydronet.output.solution import heading
+from hydronet.output.plots.canvas import figure, title_of
 from hydronet.runs.solution import Solution
 
 _FLOOR = 1e-16
@@ -16,7 +15,7 @@ _MARKERS = "os^Dvx"
 
 def plot_convergence(path: str, solutions: Sequence[Solution], units: Units) -> None:
     titles = ("Relative flow change", f"Head error ({units.length.label})", f"Mass error ({units.flow.label})")
-    with figure(path, heading(solutions[0].network), 11, 4.2) as drawn:
+    with figure(path, title_of(solutions[0].network), 11, 4.2) as drawn:
         panels = drawn.subplots(1, 3)
         for column, (axes, title, size) in enumerate(
             zip(panels, titles, (1, units.length.size, units.flow.size), strict=True), 1

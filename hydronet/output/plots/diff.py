@@ -16,8 +16,7 @@ from hydronet.network.placement import is_drawn, paths, positions
 from hydronet.network.units import Units
 from hydronet.output.drawn_edits import EDIT_COLOURS, Edit, edit_of, removed_shapes
 from hydronet.output.plots.basemap import HEIGHT, WIDTH, Symbol, call_out, draw_symbols, frame, middle_of, node_size
-from hydronet.output.plots.canvas import GREY, figure
-from hydronet.output.solution import heading
+from hydronet.output.plots.canvas import GREY, figure, title_of
 
 _MOST_LABELS = 12
 
@@ -30,7 +29,7 @@ def plot_diff(
     shifted = np.array([new.node_index(name) for name in effects.pressure.ids], int)
     change = np.zeros(len(place))
     change[shifted] = effects.pressure.change / units.pressure.size
-    with figure(path, heading(new), WIDTH, HEIGHT) as drawn:
+    with figure(path, title_of(new), WIDTH, HEIGHT) as drawn:
         axes = drawn.subplots()
         axes.add_collection(LineCollection(lines, colors="#bbbbbb", linewidths=max(size / 5, 0.6), zorder=1))
         shapes = _shapes(old, new, differences, place, lines)

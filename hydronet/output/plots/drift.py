@@ -4,13 +4,12 @@ import numpy as np
 
 from hydronet.analysis.comparison import Comparison
 from hydronet.network.units import HOUR, Units
-from hydronet.output.plots.canvas import figure
-from hydronet.output.solution import heading
+from hydronet.output.plots.canvas import figure, title_of
 
 
 def plot_drift(path: str, comparison: Comparison, units: Units) -> None:
     hours = np.array(comparison.times) / HOUR
-    with figure(path, heading(comparison.methods[0].solution.network), 11, 4.2) as drawn:
+    with figure(path, title_of(comparison.methods[0].solution.network), 11, 4.2) as drawn:
         panels = drawn.subplots(1, 2)
         for axes, quantity, unit in zip(panels, ("head", "flow"), (units.length, units.flow), strict=True):
             for entry in comparison.methods:

@@ -8,8 +8,7 @@ from hydronet.analysis.limit_set import Limit
 from hydronet.arrays import Ints
 from hydronet.network.units import Unit, Units
 from hydronet.output.fuzzy import searched
-from hydronet.output.plots.canvas import BLUE, RED, figure, label
-from hydronet.output.solution import heading
+from hydronet.output.plots.canvas import BLUE, RED, figure, label, title_of
 
 _MOST_FUNCTIONS, _MOST_LABELS = 6, 40
 
@@ -24,7 +23,7 @@ def plot_fuzzy(path: str, result: Fuzzy, limits: tuple[Limit, ...], units: Units
         ("velocity", np.intersect1d(searched(result, "links"), network.pipes), network.link_ids),
     ]
     kinds = [kind for kind in kinds if len(kind[1])]
-    with figure(path, heading(network), 11, 0.6 + 3.6 * max(len(kinds), 1)) as drawn:
+    with figure(path, title_of(network), 11, 0.6 + 3.6 * max(len(kinds), 1)) as drawn:
         panels = drawn.subplots(max(len(kinds), 1), 2, squeeze=False, width_ratios=(2, 3))
         for (left, right), (name, places, ids) in zip(panels, kinds, strict=False):
             cuts, unit = getattr(result, name), getattr(units, name)
@@ -41,7 +40,7 @@ def _memberships(axes: Axes, result: Fuzzy, cuts: Cuts, places: Ints, ids: tuple
         axes.plot(np.concatenate([cuts.low[:, at], cuts.high[::-1, at]]) / unit.size, alpha, marker=".")[0]
         for at in widest
     ]
-    axes.legend(lines, [label(ids[at], 14) for at in widest], loc="upper center", ncols=3, fontsize=8)
+    axes.legend(lines, [label(ids[at], 16) for at in widest], loc="upper center", ncols=3, fontsize=8)
     axes.set(
         title="Membership" + " of the widest" * (len(places) > len(widest)),
         ylabel="Alpha",
@@ -59,7 +58,7 @@ def _ranges(axes: Axes, cuts: Cuts, places: Ints, ids: tuple[str, ...], unit: Un
     for count, limit in enumerate(limits):
         axes.axhline(limit / unit.size, color=RED, linestyle="--", linewidth=1, label="limit" if count == 0 else None)
     if is_few:
-        names = [label(ids[at], 12) for at in places]
+        names = [label(ids[at], 16) for at in places]
         axes.set_xticks(x, names, rotation=90 * (len(names) * max(map(len, names)) > 80), fontsize=7)
     else:
         axes.set_xlabel(f"{len(places):,} elements, in order of value")

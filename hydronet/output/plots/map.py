@@ -19,8 +19,7 @@ from hydronet.network.quality_data import CHEMICAL
 from hydronet.network.units import Units
 from hydronet.output.drawing import AMOUNT_COLOURS, PRESSURE_COLOURS, VELOCITY_COLOURS
 from hydronet.output.plots.basemap import HEIGHT, WIDTH, Symbol, draw_symbols, frame, middle_of, node_size
-from hydronet.output.plots.canvas import GREY, HALO, figure, label
-from hydronet.output.solution import heading
+from hydronet.output.plots.canvas import GREY, HALO, figure, label, title_of
 from hydronet.runs.solution import Solution
 
 _MOST_NODE_LABELS, _MOST_LINK_LABELS, _MOST_SOURCE_LABELS = 120, 60, 15
@@ -48,7 +47,7 @@ def plot_map(path: str, solution: Solution, units: Units) -> None:
     lines, size = paths(network, place, is_drawn(network)), node_size(len(place))
     middle = np.array([middle_of(line) for line in lines])
     by_node, by_link = _shadings(solution, units)
-    with figure(path, heading(network), WIDTH, HEIGHT) as drawn:
+    with figure(path, title_of(network), WIDTH, HEIGHT) as drawn:
         axes = drawn.subplots()
         links = LineCollection(lines, array=by_link.values, cmap=by_link.colours, norm=by_link.scale)
         links.set(linewidth=max(size / 3.2, 0.8), zorder=1)

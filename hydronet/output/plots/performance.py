@@ -6,8 +6,7 @@ from matplotlib.axes import Axes
 from hydronet.analysis.performance import Performance
 from hydronet.network.units import HOUR
 from hydronet.output.demand_law import DEMAND_WORDS
-from hydronet.output.plots.canvas import BLUE, RED, figure, label
-from hydronet.output.solution import heading
+from hydronet.output.plots.canvas import BLUE, RED, figure, label, title_of
 
 _MOST_LABELS = 60
 
@@ -15,7 +14,7 @@ _MOST_LABELS = 60
 def plot_performance(path: str, result: Performance, beside: Performance | None) -> None:
     network = result.network
     has_times = result.by_time is not None
-    with figure(path, heading(network), 10, 6.5 + 2.5 * has_times) as drawn:
+    with figure(path, title_of(network), 10, 6.5 + 2.5 * has_times) as drawn:
         panels = drawn.subplots(2 + has_times, 1)
         if has_times:
             _through_time(panels[0], result, beside)
@@ -29,7 +28,7 @@ def plot_performance(path: str, result: Performance, beside: Performance | None)
                         getattr(each, name)[order], style, color=colour, markersize=5 if is_few else 1.5, label=words
                     )
             if is_few:
-                axes.set_xticks(range(len(ids)), [label(ids[at], 12) for at in order], rotation=90, fontsize=7)
+                axes.set_xticks(range(len(ids)), [label(ids[at], 16) for at in order], rotation=90, fontsize=7)
             axes.set(title=f"{title}, weakest first", ylabel="Index", ylim=(-0.04, 1.04))
             axes.grid(axis="y", alpha=0.3)
         drawn.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=2)

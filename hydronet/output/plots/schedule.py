@@ -10,15 +10,14 @@ from matplotlib.ticker import MaxNLocator
 from hydronet.analysis.schedule.result import Schedule
 from hydronet.network.units import HOUR, Units
 from hydronet.output.demand_law import DEMAND_WORDS
-from hydronet.output.plots.canvas import BLUE, GREY, RED, figure, label
-from hydronet.output.solution import heading
+from hydronet.output.plots.canvas import BLUE, GREY, RED, figure, label, title_of
 
 _MOST_LABELS, _PALE = 36, "#dddddd"
 
 
 def plot_schedules(path: str, runs: Sequence[Schedule], units: Units) -> None:
     height = 6.0 + 0.07 * min(len(runs[0].zones), _MOST_LABELS)
-    with figure(path, heading(runs[0].network), 11, height * len(runs)) as drawn:
+    with figure(path, title_of(runs[0].network), 11, height * len(runs)) as drawn:
         for part, run in zip(drawn.subfigures(len(runs), 1, squeeze=False)[:, 0], runs, strict=True):
             (chart, by_zone), (by_time, progress) = part.subplots(
                 2, 2, width_ratios=(3, 2), height_ratios=(height - 3, 3)

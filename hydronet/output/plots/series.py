@@ -13,9 +13,9 @@ from hydronet.network.clock import clock_time, format_time
 from hydronet.network.model import Network
 from hydronet.network.tank_levels import share_full
 from hydronet.network.units import HOUR, Unit
-from hydronet.output.plots.canvas import GREY, figure, label
+from hydronet.output.plots.canvas import GREY, figure, label, title_of
 from hydronet.output.recording import Recording, reading, stride_for
-from hydronet.output.solution import View, heading
+from hydronet.output.solution import View
 from hydronet.runs.simulate import Run
 from hydronet.runs.solution import Solution
 
@@ -48,7 +48,7 @@ class SeriesPlot:
 
     def save(self, path: str) -> None:
         network, hours = self._network, self._kept.times / HOUR
-        with figure(path, heading(network), 10, 1.4 + 2.6 * len(self._panels)) as drawn:
+        with figure(path, title_of(network), 10, 1.4 + 2.6 * len(self._panels)) as drawn:
             rows = drawn.subplots(len(self._panels), sharex=True, squeeze=False)[:, 0]
             for at, (axes, panel) in enumerate(zip(rows, self._panels, strict=True)):
                 _draw(axes, panel, hours, self._kept[str(at)])
