@@ -43,8 +43,8 @@ def command(**given: object) -> None:
       hydronet criticality town.inp --links P7,P16 --max-shortfall 5%
     """
     from hydronet.cli.request import Request
-    from hydronet.network.clock import format_time
     from hydronet.output.classed_map import criticality_map
+    from hydronet.output.clock import time_words
     from hydronet.output.criticality import criticality_geojson, criticality_page, outage_words
 
     if given["table"] in ("segments", "valves") and given["valves"] is None:
@@ -66,7 +66,7 @@ def command(**given: object) -> None:
     if flags["plot"]:
         from hydronet.output.plots.classed_map import plot_classed_map
 
-        caption = f"Each is shut at {format_time(request.moment or 0)}, {outage_words(result)}."
+        caption = f"Each is shut at {time_words(request.model, request.moment or 0)}, {outage_words(result)}."
         plot_classed_map(flags["plot"], criticality_map(result), caption)
     _judge(result, flags["max_shortfall"])
 

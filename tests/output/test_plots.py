@@ -50,7 +50,7 @@ def test_a_run_with_chosen_elements_draws_their_series(plotted):
     assert [axes.get_ylabel() for axes in (level, pressure, flow)] == ["Tank level (m)", "Pressure (m)", "Flow (L/s)"]
     assert level.lines[0].get_ydata() == pytest.approx([each.head["Tower"] - 78 for each in periods], abs=0.005)
     assert flow.lines[0].get_ydata() == pytest.approx([1000 * each.flow["P6"] for each in periods], abs=0.01)
-    assert plotted("solve", TOWN, "--at", 6, "--nodes", "Tower").axes[0].get_title() == "At 6:00."
+    assert plotted("solve", TOWN, "--at", 6, "--nodes", "Tower").axes[0].get_title() == "At 6:00 (6:00 AM)."
 
 
 def test_old_water_is_darker_than_fresh(plotted):

@@ -10,10 +10,10 @@ from matplotlib.colors import Normalize
 from hydronet.analysis.diff import Effects
 from hydronet.arrays import Floats
 from hydronet.inp.differences import Difference
-from hydronet.network.clock import format_time
 from hydronet.network.model import Network
 from hydronet.network.placement import is_drawn, paths, positions
 from hydronet.network.units import Units
+from hydronet.output.clock import span_words, time_words
 from hydronet.output.drawn_edits import EDIT_COLOURS, Edit, edit_of, removed_shapes
 from hydronet.output.plots.basemap import HEIGHT, WIDTH, Symbol, call_out, draw_symbols, frame, middle_of, node_size
 from hydronet.output.plots.canvas import GREY, figure, title_of
@@ -44,13 +44,13 @@ def plot_diff(
         cut_off = Symbol("cut off in one of the two", "X", place[np.isnan(change)], "black")
         draw_symbols(axes, new, place, max(size**2, 30), [cut_off])
         drawn.legend(loc="outside lower center", ncols=6, handlelength=3)
-        frame(axes, new, _caption(effects.times))
+        frame(axes, new, _caption(new, effects.times))
 
 
-def _caption(times: Sequence[int]) -> str:
+def _caption(network: Network, times: Sequence[int]) -> str:
     if len(times) > 1:
-        return f"The largest change at each junction from {format_time(times[0])} to {format_time(times[-1])}."
-    return f"At {format_time(times[0])}." if times else "There is no solution to compare."
+        return f"The largest change at each junction {span_words(network, times)}."
+    return f"At {time_words(network, times[0])}." if times else "There is no solution to compare."
 
 
 def _shapes(

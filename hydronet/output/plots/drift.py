@@ -5,6 +5,7 @@ import numpy as np
 from hydronet.analysis.comparison import Comparison
 from hydronet.network.units import HOUR, Units
 from hydronet.output.plots.canvas import figure, title_of
+from hydronet.output.plots.time_axis import clock_axis
 
 
 def plot_drift(path: str, comparison: Comparison, units: Units) -> None:
@@ -18,6 +19,7 @@ def plot_drift(path: str, comparison: Comparison, units: Units) -> None:
                         hours, getattr(entry.drift, quantity) / unit.size, linewidth=1, label=entry.solution.method
                     )
             title = f"Greatest difference in {quantity} from {comparison.reference.name} ({unit.label})"
-            axes.set(title=title, xlabel="Time (h)")
+            axes.set_title(title)
+            clock_axis(axes, comparison.methods[0].solution.network, hours[0], hours[-1], 6)
             axes.grid(alpha=0.3)
         drawn.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=6)

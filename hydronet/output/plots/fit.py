@@ -6,9 +6,11 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from hydronet.analysis.loggers.fit import Fit, SensorFit
+from hydronet.network.clock import format_time
 from hydronet.network.units import HOUR, Unit, Units
 from hydronet.output.fit import reading_units, sensor_table
 from hydronet.output.plots.canvas import BLUE, GREY, RED, figure, label
+from hydronet.output.plots.time_axis import tick_hours
 from hydronet.output.table import amount
 
 _MOST_SENSORS, _COLUMNS = 36, 4
@@ -29,7 +31,7 @@ def plot_fit(path: str, title: str, fit: Fit, units: Units, before: Fit | None =
         for at, number in enumerate(shown, 1):
             each, axes = fit.sensors[number], bottom.add_subplot(rows, columns, at)
             _by_time(axes, unit[each.sensor.quantity], each, before.sensors[number] if before else None)
-            axes.set_xlabel("Time (h)" * (at > len(shown) - columns))
+            axes.set_xlabel("Time since the start" * (at > len(shown) - columns))
         if len(shown) < len(fit.sensors):
             bottom.suptitle(f"The {len(shown)} of {len(fit.sensors):,} sensors that fit worst")
         bottom.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=3)
@@ -59,4 +61,8 @@ def _by_time(axes: Axes, unit: Unit, fit: SensorFit, before: SensorFit | None) -
     axes.plot(hours, sensor.values / unit.size, ".", color=RED, markersize=3, label="observed", rasterized=is_dense)
     axes.plot(hours, fit.modelled / unit.size, marker=marker, color=BLUE, linewidth=1.1, label="modelled")
     axes.set_title(f"{label(sensor.id)}: {sensor.quantity} ({unit.label}){', offset' * (fit.offset is not None)}")
+    if len(hours) > 1:
+        tick_hours(axes, hours[-1] - hours[0], 5)
+    else:
+        axes.set_xticks(hours, [format_time(sensor.times[0])])
     axes.grid(alpha=0.3)

@@ -12,11 +12,11 @@ from matplotlib.transforms import Bbox
 
 from hydronet.arrays import Floats
 from hydronet.network import codes
-from hydronet.network.clock import format_time
 from hydronet.network.model import Network
 from hydronet.network.placement import is_drawn, paths, positions
 from hydronet.network.quality_data import CHEMICAL
 from hydronet.network.units import Units
+from hydronet.output.clock import time_words
 from hydronet.output.drawing import AMOUNT_COLOURS, PRESSURE_COLOURS, VELOCITY_COLOURS
 from hydronet.output.plots.basemap import HEIGHT, WIDTH, Symbol, draw_symbols, frame, middle_of, node_size
 from hydronet.output.plots.canvas import GREY, HALO, figure, label, title_of
@@ -66,7 +66,7 @@ def plot_map(path: str, solution: Solution, units: Units) -> None:
             drawn.colorbar(links, label=by_link.title, shrink=0.6, pad=0.01, extend=_ends(by_link.values, by_link))
         drawn.colorbar(nodes, label=by_node.title, shrink=0.6, pad=0.02, extend=_ends(by_node.values[wet], by_node))
         drawn.legend(loc="outside lower center", ncols=5)
-        frame(axes, network, f"At {format_time(solution.time)}.")
+        frame(axes, network, f"At {time_words(network, solution.time)}.")
         _add_labels(drawn, axes, network, place, lines, middle)
 
 

@@ -7,6 +7,7 @@ from hydronet.analysis.performance import Performance
 from hydronet.network.units import HOUR
 from hydronet.output.demand_law import DEMAND_WORDS
 from hydronet.output.plots.canvas import BLUE, RED, figure, label, title_of
+from hydronet.output.plots.time_axis import clock_axis
 
 _MOST_LABELS = 60
 
@@ -39,5 +40,7 @@ def _through_time(axes: Axes, result: Performance, beside: Performance | None) -
         if each and each.by_time:
             axes.plot(each.by_time.times / HOUR, each.by_time.network_index, color=colour)
             axes.axhline(each.network_index, color=colour, linestyle="--", linewidth=1)
-    axes.set(title="The network through time, and its mean by demand (dashed)", xlabel="Hour", ylabel="Index")
+    if result.by_time:
+        clock_axis(axes, result.network, *result.by_time.times[[0, -1]] / HOUR)
+    axes.set(title="The network through time, and its mean by demand (dashed)", ylabel="Index")
     axes.grid(axis="y", alpha=0.3)

@@ -11,6 +11,7 @@ from hydronet.analysis.schedule.result import Schedule
 from hydronet.network.units import HOUR, Units
 from hydronet.output.demand_law import DEMAND_WORDS
 from hydronet.output.plots.canvas import BLUE, GREY, RED, figure, label, title_of
+from hydronet.output.plots.time_axis import clock_axis
 
 _MOST_LABELS, _PALE = 36, "#dddddd"
 
@@ -41,7 +42,8 @@ def _chart(axes: Axes, run: Schedule) -> None:
         edgecolor="w",
         linewidth=lines,
     )
-    axes.set(title=f"Supply (blue is on), {DEMAND_WORDS[run.demand_model]}", xlabel="Hour")
+    axes.set(title=f"Supply (blue is on), {DEMAND_WORDS[run.demand_model]}")
+    clock_axis(axes, run.network, 0, hours[-1], 8)
     _name_zones(axes, run)
 
 
@@ -63,12 +65,8 @@ def _by_time(axes: Axes, run: Schedule, units: Units) -> None:
     hours = np.arange(len(run.on) + 1) * run.period / HOUR
     axes.stairs(run.total_required / units.volume.size, hours, fill=True, color=_PALE)
     axes.stairs(run.total_supplied / units.volume.size, hours, color=BLUE, linewidth=2, baseline=None)
-    axes.set(
-        title="Supplied against required (grey)",
-        xlabel="Hour",
-        ylabel=f"Volume ({units.volume.label})",
-        xlim=(0, hours[-1]),
-    )
+    axes.set(title="Supplied against required (grey)", ylabel=f"Volume ({units.volume.label})")
+    clock_axis(axes, run.network, 0, hours[-1], 8)
 
 
 def _progress(axes: Axes, run: Schedule) -> None:

@@ -5,22 +5,20 @@ from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, MultipleLocator
 
 from hydronet.arrays import Floats, Ints
 from hydronet.network import codes
-from hydronet.network.clock import clock_time, format_time
 from hydronet.network.model import Network
 from hydronet.network.tank_levels import share_full
 from hydronet.network.units import HOUR, Unit
 from hydronet.output.plots.canvas import GREY, figure, label, title_of
+from hydronet.output.plots.time_axis import clock_axis
 from hydronet.output.recording import Recording, reading, stride_for
 from hydronet.output.solution import View
 from hydronet.runs.simulate import Run
 from hydronet.runs.solution import Solution
 
-_MOST_VALUES, _MOST_LINES, _MOST_TICKS, _FEW_TIMES = 2_000_000, 20, 10, 30
-_TICK_HOURS = (1 / 12, 0.25, 0.5, 1, 2, 3, 6, 12, 24, 48, 168, 336, 720)
+_MOST_VALUES, _MOST_LINES, _FEW_TIMES = 2_000_000, 20, 30
 
 
 class _Panel(NamedTuple):
@@ -54,7 +52,7 @@ class SeriesPlot:
                 _draw(axes, panel, hours, self._kept[str(at)])
                 if panel.title == "Tank level" and len(panel.ids) == 1:
                     _add_fullness(axes, network, int(panel.elements[0]), panel.unit)
-            _label_times(rows[-1], network, hours)
+            clock_axis(rows[-1], network, hours[0], hours[-1])
 
 
 def _panels(run: Run, view: View) -> list[_Panel]:
@@ -103,15 +101,3 @@ def _add_fullness(axes: Axes, network: Network, node: int, unit: Unit) -> None:
         scale = axes.secondary_yaxis("right")
         scale.set_ticks(np.interp(ticks, shares, levels) / unit.size, [f"{tick:.0%}" for tick in ticks])
         scale.set_ylabel("Full")
-
-
-def _label_times(axes: Axes, network: Network, hours: Floats) -> None:
-    def words(hour: float, _: int) -> str:
-        time = round(hour * HOUR)
-        return f"{format_time(time)}\n{clock_time(network.times, time)}"
-
-    span = hours[-1] - hours[0]
-    step = next((step for step in _TICK_HOURS if span <= _MOST_TICKS * step), 24 * (span // (24 * _MOST_TICKS) + 1))
-    axes.xaxis.set_major_locator(MultipleLocator(step))
-    axes.xaxis.set_major_formatter(FuncFormatter(words))
-    axes.set(xlim=(hours[0], hours[-1]), xlabel="Time since the start, and on the clock")
