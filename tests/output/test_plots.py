@@ -77,3 +77,9 @@ def test_a_removed_junction_is_drawn_where_it_was(plotted, write):
 def test_long_ids_stay_apart(plotted, write):
     axes = plotted("performance", write(LOOP.replace("J1", "J" * 30 + "1").replace("J2", "J" * 30 + "2"))).axes[0]
     assert len({tick.get_text() for tick in axes.get_xticklabels()}) == 3
+
+
+def test_a_reservoir_gives_what_its_pump_takes(plotted):
+    (axes,) = plotted("solve", TOWN, "--eps", "--nodes", "Wells").axes
+    pumped = [1000 * each.flow["Pump"] for each in epanet(TOWN, extended=True).values()]
+    assert axes.lines[0].get_ydata() == pytest.approx(pumped, abs=0.01)

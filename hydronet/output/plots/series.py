@@ -63,10 +63,11 @@ def _panels(run: Run, view: View) -> list[_Panel]:
         chosen = nodes if kind is None else nodes[network.node_kind[nodes] == kind]
         return _Panel(title, unit, quantity, chosen, network.name_nodes(chosen))
 
+    # A solution has what flows into a reservoir, which the unit of its panel turns round.
     panels = [
         of_nodes("Tank level", units.length, "pressure", codes.TANK),
         of_nodes("Pressure", units.pressure, "pressure", codes.JUNCTION),
-        of_nodes("Net inflow", units.flow, "demand", codes.RESERVOIR),
+        of_nodes("Reservoir outflow", Unit(units.flow.label, -units.flow.size), "demand", codes.RESERVOIR),
         _Panel("Flow", units.flow, "flow", links, network.name_links(links)),
     ]
     if substance := run.substance:
