@@ -83,3 +83,8 @@ def test_a_reservoir_gives_what_its_pump_takes(plotted):
     (axes,) = plotted("solve", TOWN, "--eps", "--nodes", "Wells").axes
     pumped = [1000 * each.flow["Pump"] for each in epanet(TOWN, extended=True).values()]
     assert axes.lines[0].get_ydata() == pytest.approx(pumped, abs=0.01)
+
+
+def test_round_off_does_not_fill_the_plot_of_drift(plotted):
+    head, _ = plotted("compare", TOWN, "--eps", "--methods", "gga", "--reference", "epanet").axes
+    assert head.get_title().startswith("Head against EPANET: at most") and head.get_ylim() == (0, 0.01)

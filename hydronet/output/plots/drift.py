@@ -1,25 +1,33 @@
 """How far each method's run is from the reference, through time."""
 
+from itertools import cycle
+
 import numpy as np
 
 from hydronet.analysis.comparison import Comparison
 from hydronet.network.units import HOUR, Units
+from hydronet.output.drawing import rough_amount
 from hydronet.output.plots.canvas import figure, title_of
 from hydronet.output.plots.time_axis import clock_axis
 
+_LEAST_AXES = {"head": 0.01, "flow": 1e-5}  # m and m3/s; round-off must not fill a panel
+_DASHES = ("-", "--", ":", "-.")
+
 
 def plot_drift(path: str, comparison: Comparison, units: Units) -> None:
-    hours = np.array(comparison.times) / HOUR
-    with figure(path, title_of(comparison.methods[0].solution.network), 11, 4.2) as drawn:
+    network, hours = comparison.methods[0].solution.network, np.array(comparison.times) / HOUR
+    drifts = {entry.solution.method: entry.drift for entry in comparison.methods if entry.drift}
+    reference = comparison.reference.name.replace("epanet", "EPANET")
+    with figure(path, title_of(network), 11, 4.4) as drawn:
         panels = drawn.subplots(1, 2)
-        for axes, quantity, unit in zip(panels, ("head", "flow"), (units.length, units.flow), strict=True):
-            for entry in comparison.methods:
-                if entry.drift:
-                    axes.plot(
-                        hours, getattr(entry.drift, quantity) / unit.size, linewidth=1, label=entry.solution.method
-                    )
-            title = f"Greatest difference in {quantity} from {comparison.reference.name} ({unit.label})"
-            axes.set_title(title)
-            clock_axis(axes, comparison.methods[0].solution.network, hours[0], hours[-1], 6)
+        for axes, (quantity, least), unit in zip(panels, _LEAST_AXES.items(), (units.length, units.flow), strict=True):
+            series = {method: getattr(drift, quantity) for method, drift in drifts.items()}
+            for (method, values), dashes in zip(series.items(), cycle(_DASHES), strict=False):
+                axes.plot(hours, values / unit.size, dashes, linewidth=1.3, label=method, clip_on=False, zorder=3)
+            most = max((float(values.max()) for values in series.values()), default=0.0)
+            verdict = f"at most {rough_amount(most, unit)}" if series else "no run to compare"
+            axes.set_title(f"{quantity.title()} against {reference}: {verdict}")
+            axes.set(ylabel=f"Greatest difference ({unit.label})", ylim=(0, max(1.05 * most, least) / unit.size))
+            clock_axis(axes, network, hours[0], hours[-1], 6)
             axes.grid(alpha=0.3)
         drawn.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=6)
