@@ -8,12 +8,14 @@ from matplotlib.colors import ListedColormap
 from matplotlib.ticker import MaxNLocator
 
 from hydronet.analysis.schedule.result import Schedule
-from hydronet.network.units import HOUR, Units
+from hydronet.network.units import HOUR, Unit, Units
 from hydronet.output.demand_law import DEMAND_WORDS
 from hydronet.output.plots.canvas import BLUE, GREY, RED, figure, label, title_of
 from hydronet.output.plots.time_axis import clock_axis
+from hydronet.output.table import familiar
 
 _MOST_LABELS, _PALE = 36, "#dddddd"
+_WITH_COMMAS = "{x:,.10g}"
 
 
 def plot_schedules(path: str, runs: Sequence[Schedule], units: Units) -> None:
@@ -24,8 +26,8 @@ def plot_schedules(path: str, runs: Sequence[Schedule], units: Units) -> None:
                 2, 2, width_ratios=(3, 2), height_ratios=(height - 3, 3)
             )
             _chart(chart, run)
-            _by_zone(by_zone, run, units)
-            _by_time(by_time, run, units)
+            _by_zone(by_zone, run, familiar(units.volume))
+            _by_time(by_time, run, familiar(units.volume))
             _progress(progress, run)
 
 
@@ -53,19 +55,26 @@ def _name_zones(axes: Axes, run: Schedule) -> None:
     axes.set_yticks(named, [label(run.zones[zone], 16) for zone in named], fontsize=8)
 
 
-def _by_zone(axes: Axes, run: Schedule, units: Units) -> None:
+def _by_zone(axes: Axes, run: Schedule, unit: Unit) -> None:
     places, colours = np.arange(len(run.zones)), [RED if zone == run.worst_zone else BLUE for zone in run.zones]
-    axes.barh(places, run.required.sum(axis=0) / units.volume.size, 0.8, color=_PALE)
-    axes.barh(places, run.supplied.sum(axis=0) / units.volume.size, 0.45, color=colours)
-    axes.set(title="Supplied against required (grey); worst served in red", xlabel=f"Volume ({units.volume.label})")
+    required, supplied = run.required.sum(axis=0) / unit.size, run.supplied.sum(axis=0) / unit.size
+    axes.barh(places, required, 0.8, color=_PALE)
+    axes.barh(places, supplied, 0.45, color=colours)
+    for place in np.flatnonzero(required > 0) if len(places) <= _MOST_LABELS else ():
+        end, share = max(required[place], supplied[place]), supplied[place] / required[place]
+        axes.text(end, float(place), f" {share:.0%}", va="center", fontsize=8)
+    axes.set(title="Supplied of required (grey); lowest score in red", xlabel=f"Volume ({unit.label})", xmargin=0.12)
+    axes.xaxis.set_major_locator(MaxNLocator(4, steps=(1, 2, 5, 10)))
+    axes.xaxis.set_major_formatter(_WITH_COMMAS)
     _name_zones(axes, run)
 
 
-def _by_time(axes: Axes, run: Schedule, units: Units) -> None:
+def _by_time(axes: Axes, run: Schedule, unit: Unit) -> None:
     hours = np.arange(len(run.on) + 1) * run.period / HOUR
-    axes.stairs(run.total_required / units.volume.size, hours, fill=True, color=_PALE)
-    axes.stairs(run.total_supplied / units.volume.size, hours, color=BLUE, linewidth=2, baseline=None)
-    axes.set(title="Supplied against required (grey)", ylabel=f"Volume ({units.volume.label})")
+    axes.stairs(run.total_required / unit.size, hours, fill=True, color=_PALE)
+    axes.bar((hours[:-1] + hours[1:]) / 2, run.total_supplied / unit.size, 0.6 * hours[1], color=BLUE)
+    axes.set(title="Supplied of required (grey)", ylabel=f"Volume in each period ({unit.label})")
+    axes.yaxis.set_major_formatter(_WITH_COMMAS)
     clock_axis(axes, run.network, 0, hours[-1], 8)
 
 
