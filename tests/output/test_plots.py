@@ -95,3 +95,10 @@ def test_a_us_schedule_is_in_gallons(plotted, write):
     by_time = figure.axes[2]
     assert by_time.get_ylabel().endswith("(gal)")
     assert by_time.patches[0].get_data().values == pytest.approx([15 * 60] * 2)
+
+
+def test_a_fuzzy_limit_holds_for_consumers_only(plotted):
+    axes = plotted("fuzzy", TOWN, "--demand", "5%", "--pressure", ":55", "--nodes", "Works,Station,Ridge").axes[1]
+    names = [tick.get_text() for tick in axes.get_xticklabels()]
+    found = {each.get_label(): [names[int(line[0, 0])] for line in each.get_segments()] for each in axes.collections}
+    assert found == {"within": ["Ridge"], "may break it": ["Station"], "no demand": ["Works"]}

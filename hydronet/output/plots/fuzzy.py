@@ -1,68 +1,93 @@
 """Membership functions, and ranges against the limits."""
 
+from typing import NamedTuple
+
 import numpy as np
 from matplotlib.axes import Axes
 
 from hydronet.analysis.fuzzy.result import Cuts, Fuzzy
 from hydronet.analysis.limit_set import Limit
-from hydronet.arrays import Ints
+from hydronet.arrays import Floats, Ints
 from hydronet.network.units import Unit, Units
 from hydronet.output.fuzzy import searched
-from hydronet.output.plots.canvas import BLUE, RED, figure, label, title_of
+from hydronet.output.plots.canvas import BLUE, GREY, RED, figure, label, title_of
 
 _MOST_FUNCTIONS, _MOST_LABELS = 6, 40
 
 
+class _Quantity(NamedTuple):
+    name: str
+    cuts: Cuts
+    unit: Unit
+    ids: tuple[str, ...]
+    places: Ints  # of the elements to show
+    tested: Ints  # of those that limits hold for
+    untested: str  # what the others are
+
+    @property
+    def title(self) -> str:
+        return f"{self.name.title()} ({self.unit.label})"
+
+
 def plot_fuzzy(path: str, result: Fuzzy, limits: tuple[Limit, ...], units: Units) -> None:
     network = result.crisp.network
-    junctions = np.intersect1d(
-        searched(result, "nodes"), network.junctions[np.isfinite(result.head.crisp[network.junctions])]
+    wet = network.junctions[np.isfinite(result.head.crisp[network.junctions])]
+    nodes, pipes = (
+        np.intersect1d(searched(result, "nodes"), wet),
+        np.intersect1d(searched(result, "links"), network.pipes),
     )
-    kinds = [
-        ("pressure", junctions, network.node_ids),
-        ("velocity", np.intersect1d(searched(result, "links"), network.pipes), network.link_ids),
+    flowing = pipes[result.velocity.high[0, pipes] > 0]
+    quantities = [
+        _Quantity("pressure", result.pressure, units.pressure, network.node_ids, nodes, network.consumers, "no demand"),
+        _Quantity("velocity", result.velocity, units.velocity, network.link_ids, pipes, flowing, "no flow"),
     ]
-    kinds = [kind for kind in kinds if len(kind[1])]
-    with figure(path, title_of(network), 11, 0.6 + 3.6 * max(len(kinds), 1)) as drawn:
-        panels = drawn.subplots(max(len(kinds), 1), 2, squeeze=False, width_ratios=(2, 3))
-        for (left, right), (name, places, ids) in zip(panels, kinds, strict=False):
-            cuts, unit = getattr(result, name), getattr(units, name)
-            _memberships(left, result, cuts, places, ids, unit)
-            _ranges(right, cuts, places, ids, unit, [limit.value for limit in limits if limit.quantity == name])
-            left.set_xlabel(f"{name.title()} ({unit.label})")
-            right.set_ylabel(f"{name.title()} ({unit.label})")
+    quantities = [each for each in quantities if len(each.places)]
+    rows = max(len(quantities), 1)
+    with figure(path, title_of(network), 11, 0.6 + 3.6 * rows) as drawn:
+        panels = drawn.subplots(rows, 2, squeeze=False, width_ratios=(2, 3))
+        for (left, right), shown in zip(panels, quantities, strict=False):
+            _memberships(left, shown, result.alpha)
+            _ranges(right, shown, [limit for limit in limits if limit.quantity == shown.name])
 
 
-def _memberships(axes: Axes, result: Fuzzy, cuts: Cuts, places: Ints, ids: tuple[str, ...], unit: Unit) -> None:
-    widest = places[np.argsort((cuts.low - cuts.high)[0, places], kind="stable")[:_MOST_FUNCTIONS]]
-    alpha = np.concatenate([result.alpha, result.alpha[::-1]])
+def _memberships(axes: Axes, shown: _Quantity, levels: Floats) -> None:
+    cuts, alpha = shown.cuts, np.concatenate([levels, levels[::-1]])
+    widest = shown.places[np.argsort((cuts.low - cuts.high)[0, shown.places], kind="stable")[:_MOST_FUNCTIONS]]
     lines = [
-        axes.plot(np.concatenate([cuts.low[:, at], cuts.high[::-1, at]]) / unit.size, alpha, marker=".")[0]
+        axes.plot(np.concatenate([cuts.low[:, at], cuts.high[::-1, at]]) / shown.unit.size, alpha, marker=".")[0]
         for at in widest
     ]
-    axes.legend(lines, [label(ids[at], 16) for at in widest], loc="upper center", ncols=3, fontsize=8)
-    axes.set(
-        title="Membership" + " of the widest" * (len(places) > len(widest)),
-        ylabel="Alpha",
-        ylim=(0, 1.25),
-        yticks=np.linspace(0, 1, 5),
-    )
+    names = [label(shown.ids[at], 16) for at in widest]
+    axes.legend(lines, names, loc="upper center", ncols=3, fontsize=8, columnspacing=0.8, handlelength=1)
+    axes.set_title("Membership" + " of the widest" * (len(shown.places) > len(widest)))
+    axes.set(xlabel=shown.title, ylabel="Alpha", ylim=(0, 1.25), yticks=np.linspace(0, 1, 5))
 
 
-def _ranges(axes: Axes, cuts: Cuts, places: Ints, ids: tuple[str, ...], unit: Unit, limits: list[float]) -> None:
-    places = places[np.argsort(cuts.crisp[places], kind="stable")]
+def _ranges(axes: Axes, shown: _Quantity, limits: list[Limit]) -> None:
+    cuts, size = shown.cuts, shown.unit.size
+    places = shown.places[np.argsort(cuts.crisp[shown.places], kind="stable")]
     x, is_few = np.arange(len(places)), len(places) <= _MOST_LABELS
-    low, high = cuts.low[0, places] / unit.size, cuts.high[0, places] / unit.size
-    axes.vlines(x, low, high, color=BLUE, alpha=0.55, linewidth=4 if is_few else 0.8, label="range at alpha 0")
-    axes.plot(x, cuts.crisp[places] / unit.size, "k_" if is_few else "k-", linewidth=0.8, label="as modelled")
+    low, high = cuts.low[0, places], cuts.high[0, places]
+    is_tested, is_beyond = np.isin(places, shown.tested) | (not limits), np.zeros(len(places), bool)
     for count, limit in enumerate(limits):
-        axes.axhline(limit / unit.size, color=RED, linestyle="--", linewidth=1, label="limit" if count == 0 else None)
+        is_beyond |= low < limit.value if limit.side == "min" else high > limit.value
+        axes.axhline(limit.value / size, color=RED, linestyle="--", linewidth=1, label=None if count else "limit")
+    for name, colour, is_such in (
+        ("within" if limits else "range", BLUE, is_tested & ~is_beyond),
+        ("may break it", RED, is_tested & is_beyond),
+        (shown.untested, GREY, ~is_tested),
+    ):
+        if is_such.any():
+            ends = low[is_such] / size, high[is_such] / size
+            axes.vlines(x[is_such], *ends, color=colour, alpha=0.65, linewidth=5 if is_few else 0.8, label=name)
+    axes.plot(x, cuts.crisp[places] / size, "k_" if is_few else "k-", markersize=9, linewidth=0.8, label="as modelled")
     if is_few:
-        names = [label(ids[at], 16) for at in places]
+        names = [label(shown.ids[at], 16) for at in places]
         axes.set_xticks(x, names, rotation=90 * (len(names) * max(map(len, names)) > 80), fontsize=7)
+        axes.set_xlim(-0.6, len(places) - 0.4)
     else:
         axes.set_xlabel(f"{len(places):,} elements, in order of value")
-    axes.set_title("Ranges against the limits")
+    axes.set(title="Ranges at alpha 0", ylabel=shown.title)
     bottom, top = axes.get_ylim()
     axes.set_ylim(bottom, top + 0.14 * (top - bottom))  # room for the legend
-    axes.legend(loc="upper center", ncols=3, fontsize=8)
+    axes.legend(loc="upper center", ncols=5, fontsize=8, columnspacing=1)
