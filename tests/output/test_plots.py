@@ -102,3 +102,9 @@ def test_a_fuzzy_limit_holds_for_consumers_only(plotted):
     names = [tick.get_text() for tick in axes.get_xticklabels()]
     found = {each.get_label(): [names[int(line[0, 0])] for line in each.get_segments()] for each in axes.collections}
     assert found == {"within": ["Ridge"], "may break it": ["Station"], "no demand": ["Works"]}
+
+
+@pytest.mark.parametrize(("flow", "code"), [(5, 0), (500, 1)])
+def test_a_need_is_red_only_if_it_is_not_met(plotted, flow, code):
+    need = plotted("fireflow", TOWN, "--nodes", "Market", "--flow", flow, code=code).axes[0].lines[-1]
+    assert (need.get_xdata()[0], need.get_color() != "black") == (pytest.approx(flow), bool(code))

@@ -8,10 +8,10 @@ from matplotlib.axes import Axes
 from hydronet.analysis.loggers.fit import Fit, SensorFit
 from hydronet.network.clock import format_time
 from hydronet.network.units import HOUR, Unit, Units
+from hydronet.output.drawing import rough_amount
 from hydronet.output.fit import reading_units, sensor_table
 from hydronet.output.plots.canvas import BLUE, GREY, RED, figure, label
 from hydronet.output.plots.time_axis import tick_hours
-from hydronet.output.table import amount
 
 _MOST_SENSORS, _COLUMNS = 36, 4
 _MOST_VECTOR_POINTS = 5000
@@ -48,7 +48,8 @@ def _scatter(axes: Axes, quantity: str, unit: Unit, fit: Fit, before: Fit | None
             )
     axes.axline((observed[0], observed[0]), slope=1, color=GREY, linewidth=0.8)
     axes.set(xlabel=f"Observed ({unit.label})", ylabel=f"Modelled ({unit.label})", box_aspect=1)
-    axes.set_title(f"{quantity.title()}: RMSE {amount(fit.pooled[quantity].rmse, unit)}")
+    was = f"\nbefore (grey): {rough_amount(before.pooled[quantity].rmse, unit)}" if before else ""
+    axes.set_title(f"{quantity.title()}: RMSE {rough_amount(fit.pooled[quantity].rmse, unit)}{was}")
     axes.set_aspect("equal", "datalim")
 
 

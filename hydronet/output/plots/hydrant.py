@@ -26,7 +26,8 @@ def plot_hydrant(path: str, result: FireFlow, curve: HydrantCurve, units: Units)
         for floor, name in (floors | {result.residual: "residual"}).items():
             style = "--" if name == "residual" else ":"
             axes.axhline(floor / pressure.size, color=GREY, linestyle=style, label=f"{name}, {amount(floor, pressure)}")
-        for draw, name, colour in ((available, "available", _AVAILABLE), (needed, "needed", RED)):
+        need = RED if available < needed else "black"
+        for draw, name, colour in ((available, "available", _AVAILABLE), (needed, "needed", need)):
             if np.isfinite(draw):
                 axes.axvline(draw / flow.size, color=colour, linewidth=1, label=f"{name}, {amount(draw, flow)}")
         axes.set(xlabel=f"Flow ({flow.label})", ylabel=f"Pressure ({pressure.label})", xlim=(0, draws[-1]))

@@ -9,7 +9,7 @@ from hydronet.output.demand_law import DEMAND_WORDS
 from hydronet.output.plots.canvas import BLUE, RED, figure, label, title_of
 from hydronet.output.plots.time_axis import clock_axis
 
-_MOST_LABELS = 60
+_MOST_LABELS, _MOST_LETTERS = 60, 130
 
 
 def plot_performance(path: str, result: Performance, beside: Performance | None) -> None:
@@ -29,10 +29,17 @@ def plot_performance(path: str, result: Performance, beside: Performance | None)
                         getattr(each, name)[order], style, color=colour, markersize=5 if is_few else 1.5, label=words
                     )
             if is_few:
-                axes.set_xticks(range(len(ids)), [label(ids[at], 16) for at in order], rotation=90, fontsize=7)
+                is_crowded = len(ids) * max(map(len, ids), default=0) > _MOST_LETTERS
+                axes.set_xticks(
+                    range(len(ids)), [label(ids[at], 16) for at in order], rotation=90 * is_crowded, fontsize=7
+                )
+            else:
+                axes.set_xlabel(f"Rank among {len(ids):,}")
             axes.set(title=f"{title}, weakest first", ylabel="Index", ylim=(-0.04, 1.04))
             axes.grid(axis="y", alpha=0.3)
-        drawn.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=2)
+        drawn.legend(
+            *axes.get_legend_handles_labels(), loc="outside lower center", ncols=2, markerscale=1 if is_few else 4
+        )
 
 
 def _through_time(axes: Axes, result: Performance, beside: Performance | None) -> None:
