@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any, TextIO, cast
+from typing import Any, TextIO
 
 import click
 
@@ -58,7 +58,7 @@ class Destination:
         try:
             if self.output:
                 with atomic_file(self.output) as file:
-                    yield cast(TextIO, file)
+                    yield file
                 return
             if isinstance(sys.stdout, io.TextIOWrapper) and self.format != "table":
                 sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")

@@ -65,7 +65,7 @@ def command(**flags: Any) -> None:
 
 
 def _solve_instant(request: "Request", view: Any) -> "Solution":
-    from hydronet.output.iterates import add_iterates
+    from hydronet.output.iterates import iterates_page
     from hydronet.output.solution import solution_page
     from hydronet.runs.solve import solve
 
@@ -73,9 +73,7 @@ def _solve_instant(request: "Request", view: Any) -> "Solution":
     solution = solve(
         request.instant, flags["method"], keep_iterates=flags["iterates"], **request.iteration(), **request.demand()
     )
-    page = solution_page(solution, view, flags["trace"] or flags["iterates"])
-    if flags["iterates"]:
-        page = add_iterates(page, solution, view)
+    page = iterates_page(solution, view) if flags["iterates"] else solution_page(solution, view, flags["trace"])
     if request.format == "geojson":
         _write_geojson(request, solution, view, solution.warnings)
     else:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+from hydronet.arrays import Floats
 from hydronet.network.model import Network
 from hydronet.output.table import SECONDS, Column, Table
 from hydronet.runs.warnings import clock_words, time_words
@@ -14,22 +15,22 @@ def span_words(network: Network, times: Sequence[int]) -> str:
     return f"from {first} to {last}" if len(times) > 1 else f"at {first}"
 
 
-def clock_column(network: Network, times: Sequence[float]) -> Column:
-    words = {time: clock_words(network, time) for time in set(times) if math.isfinite(time)}
-    return Column("clock", list(map(words.get, times)))
+def _clock_column(network: Network, times: Floats) -> Column:
+    words = {time: clock_words(network, time) for time in set(times.tolist()) if math.isfinite(time)}
+    return Column("clock", list(map(words.get, times.tolist())))
 
 
 def with_clock(table: Table, network: Network) -> Table:
     """For people: with the clock's time beside that of a column `time` or `at`."""
     columns = []
     for column in table.without("clock").columns:
-        columns += [column, clock_column(network, column.values)] if _is_time(column) else [column]
+        columns += [column, _clock_column(network, column.values)] if _is_time(column) else [column]
     return replace(table, columns=columns)
 
 
 def clock_last(table: Table, network: Network) -> Table:
     """For files, where scripts may count the columns before it."""
-    return table.plus(clock_column(network, next(filter(_is_time, table.columns)).values))
+    return table.plus(_clock_column(network, next(filter(_is_time, table.columns)).values))
 
 
 def _is_time(column: Column) -> bool:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -86,7 +85,7 @@ def logger_page(comparison: Comparison, units: Units, values: bool, timings: boo
     return Page(document, dict(parts), blocks, comparison.warnings)
 
 
-def _outcome(comparison: Comparison, units: Units, timings: bool, passed: bool) -> dict[str, Any]:
+def _outcome(comparison: Comparison, units: Units, timings: bool, passed: bool) -> dict[str, object]:
     reference, first, unit = comparison.reference, comparison.methods[0].solution, reading_units(units)
     return {
         "reference": reference.name,

@@ -74,7 +74,7 @@ def _tables(result: Criticality, units: Units) -> dict[str, Table]:
     tables = {
         "closures": table("Closures", result.closures, link_labels(result.network)[1].take(_closed_links(result)))
     }
-    if result.segments and result.valves:
+    if result.segments and result.valves and result.valve_increase is not None:
         members = {"nodes": result.segment_nodes, "links": result.segment_links, "valves": result.segment_valves}
         places = {"link": result.valve_links, "node": result.valve_nodes, "segments": result.valve_segments}
         increase = Column("increase", result.valve_increase, units.flow)
@@ -117,9 +117,7 @@ def _with_lists_as_text(table: Table, most: int | None) -> Table:
     def text(names: Sequence[str]) -> str:
         return " ".join(names[:most]) + " ..." * (len(names[:most]) < len(names))
 
-    columns = [
-        replace(each, values=list(map(text, each.values))) if each.key in _LISTS else each for each in table.columns
-    ]
+    columns = [Column(each.key, list(map(text, each.values))) if each.key in _LISTS else each for each in table.columns]
     return replace(table, columns=columns)
 
 

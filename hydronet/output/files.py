@@ -4,28 +4,40 @@ import os
 import secrets
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
-from typing import IO, Any
+from typing import BinaryIO, Literal, TextIO, overload
 
 from hydronet.errors import InputError, Problem
+from hydronet.inp.reader import FilePath
 from hydronet.output.destinations import is_stream
 
 
-@contextmanager
-def atomic_file(path: str | os.PathLike[str], binary: bool = False) -> Iterator[IO[Any]]:
+@overload
+def atomic_file(path: FilePath) -> AbstractContextManager[TextIO]: ...
+@overload
+def atomic_file(path: FilePath, binary: Literal[True]) -> AbstractContextManager[BinaryIO]: ...
+def atomic_file(path: FilePath, binary: bool = False) -> AbstractContextManager[TextIO | BinaryIO]:
     """A stream whose content takes the place of `path` only if the block ends without an error."""
-    how: dict[str, Any] = {} if binary else {"encoding": "utf-8", "newline": ""}
-    kind = "b" if binary else ""
+    return _drafted(path, binary)
+
+
+@contextmanager
+def _drafted(path: FilePath, binary: bool) -> Iterator[TextIO | BinaryIO]:
+    def opened(file: Path, mode: Literal["a", "x"]) -> TextIO | BinaryIO:
+        if binary:
+            return file.open("ab" if mode == "a" else "xb")
+        return file.open(mode, encoding="utf-8", newline="")
+
     try:
         if is_stream(path):
-            with Path(path).open("a" + kind, **how) as stream:
+            with opened(Path(path), "a") as stream:
                 yield stream
             return
         target = Path(os.path.realpath(path))
         draft = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.part")
         try:
-            with draft.open("x" + kind, **how) as stream:
+            with opened(draft, "x") as stream:
                 yield stream
             if target.exists():
                 shutil.copymode(target, draft)

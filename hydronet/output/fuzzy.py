@@ -1,7 +1,6 @@
 """Fuzzy bounds as tables."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -34,10 +33,15 @@ def searched(result: Fuzzy, kind: str) -> Ints:
 def fuzzy_page(result: Fuzzy, limits: tuple[Limit, ...], units: Units, roughness: Unit) -> Page:
     network, unit = result.crisp.network, quantity_units(units)
     ids, risks = {"nodes": network.node_ids, "links": network.link_ids}, _risks(result, limits, units)
-    document: dict[str, Any] = {"demand_model": result.crisp.demand_model, "converged": True, "search": result.search}
+    document: dict[str, object] = {
+        "demand_model": result.crisp.demand_model,
+        "converged": True,
+        "search": result.search,
+    }
     document |= {"solves": result.solves, "failed": result.failed, "alpha": result.alpha}
     document |= {key: getattr(result, key) for key in _OF_THE_RULE}
-    tables: dict[str, Any] = {"risks": [risks], "inputs": [bounds_table(result, units, roughness)]}
+    inputs = bounds_table(result, units, roughness)
+    tables: dict[str, Iterable[Table]] = {"risks": [risks], "inputs": [inputs]}
     for kind, quantities in _QUANTITIES.items():
         document[kind] = _rows(result, kind, ids[kind], unit)
         tables[kind] = _levels(result, kind, ids[kind], {name: unit[name] for name in quantities})
@@ -58,7 +62,7 @@ def fuzzy_page(result: Fuzzy, limits: tuple[Limit, ...], units: Units, roughness
             table = _ranges(title, ids[kind], getattr(result, name), unit[name])
             blocks.append((consumers_first(table, network) if kind == "nodes" else table).take(rows))
     blocks.append(risks if len(risks) else "Nothing may break the design limits.")
-    return Page(document | {"risks": risks, "inputs": tables["inputs"][0]}, tables, blocks, result.warnings)
+    return Page(document | {"risks": risks, "inputs": inputs}, tables, blocks, result.warnings)
 
 
 def _input_lines(result: Fuzzy) -> Iterator[tuple[str, str]]:
@@ -89,8 +93,8 @@ def bounds_table(result: Fuzzy, units: Units, roughness: Unit) -> Table:
     return Table("Inputs", columns).take(bounds.uncertain)
 
 
-def _rows(result: Fuzzy, kind: str, ids: tuple[str, ...], unit: dict[str, Unit]) -> Iterator[dict[str, Any]]:
-    def of(cuts: Cuts, at: int, size: float) -> dict[str, Any]:
+def _rows(result: Fuzzy, kind: str, ids: tuple[str, ...], unit: dict[str, Unit]) -> Iterator[dict[str, object]]:
+    def of(cuts: Cuts, at: int, size: float) -> dict[str, object]:
         return {part: getattr(cuts, part)[..., at] / size for part in ("low", "high", "crisp", "centroid")}
 
     for at in searched(result, kind).tolist():

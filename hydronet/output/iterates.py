@@ -2,19 +2,19 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
+from hydronet.arrays import Floats
 from hydronet.network.units import Unit
-from hydronet.output.solution import View
+from hydronet.output.solution import View, solution_page
 from hydronet.output.table import NO_UNIT, Block, Column, Page, Table
 from hydronet.runs.solution import Solution
 
 _ACROSS, _MOST_FOR_PEOPLE = 7, 70
 
 
-def add_iterates(page: Page, solution: Solution, view: View) -> Page:
+def iterates_page(solution: Solution, view: View) -> Page:
     network, units = solution.network, view.units
     nodes = np.arange(len(network.node_ids)) if view.nodes is None else view.nodes
     links = np.arange(len(network.link_ids)) if view.links is None else view.links
@@ -22,17 +22,12 @@ def add_iterates(page: Page, solution: Solution, view: View) -> Page:
     heads = np.array([iterate.head[nodes] for iterate in solution.iterates])
     flows = np.array([iterate.flow[links] for iterate in solution.iterates])
     loops = _loop_table(solution, view)
-    rows: list[dict[str, Any]] = [
-        {
-            "iteration": iteration,
-            "nodes": Table("", [Column("id", node_ids), Column("head", head, units.length)]),
-            "links": Table("", [Column("id", link_ids), Column("flow", flow, units.flow)]),
-        }
-        for iteration, (head, flow) in enumerate(zip(heads, flows, strict=True))
-    ]
-    page.document["periods"][0] |= {"iterates": rows, "loops": loops}
-    page.tables["heads"] = [row["nodes"].led_by("iteration", row["iteration"], NO_UNIT) for row in rows[1:]]
-    page.tables["flows"] = [row["links"].led_by("iteration", row["iteration"], NO_UNIT) for row in rows]
+    by_node = [Table("Heads", [Column("id", node_ids), Column("head", head, units.length)]) for head in heads]
+    by_link = [Table("Flows", [Column("id", link_ids), Column("flow", flow, units.flow)]) for flow in flows]
+    rows = [{"iteration": at, "nodes": by_node[at], "links": by_link[at]} for at in range(len(heads))]
+    page = solution_page(solution, view, True, {"iterates": rows, "loops": loops})
+    page.tables["heads"] = [table.led_by("iteration", at, NO_UNIT) for at, table in enumerate(by_node)][1:]
+    page.tables["flows"] = [table.led_by("iteration", at, NO_UNIT) for at, table in enumerate(by_link)]
     page.tables["loops"] = [loops]
     blocks = list(page.blocks)
     if view.shows_nodes:
@@ -44,7 +39,7 @@ def add_iterates(page: Page, solution: Solution, view: View) -> Page:
     return replace(page, blocks=blocks)
 
 
-def _across(title: str, ids: tuple[str, ...], values: Any, unit: Unit, first: int) -> Iterator[Block]:
+def _across(title: str, ids: tuple[str, ...], values: Floats, unit: Unit, first: int) -> Iterator[Block]:
     iteration = Column("iteration", np.arange(first, len(values)), NO_UNIT, 0)
     decimals = 5 if unit.size >= 1 and first == 0 else 3
     for start in range(0, min(len(ids), _MOST_FOR_PEOPLE), _ACROSS):

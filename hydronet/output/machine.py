@@ -5,7 +5,7 @@ import json
 import math
 import re
 from collections.abc import Iterable, Iterator
-from typing import IO, Any
+from typing import IO
 
 import numpy as np
 
@@ -39,13 +39,13 @@ def _csv_cells(column: Column) -> list[str]:
     return [inert(value) if isinstance(value, str) else _json_scalar(value, "") for value in column.values]
 
 
-def write_json(stream: IO[str], document: dict[str, Any]) -> None:
+def write_json(stream: IO[str], document: dict[str, object]) -> None:
     """Tables become lists of rows. Iterators are read, and functions called, when their turn comes."""
     stream.writelines(_pieces(document, "\n"))
     stream.write("\n")
 
 
-def _pieces(value: Any, indent: str) -> Iterator[str]:
+def _pieces(value: object, indent: str) -> Iterator[str]:
     inner = indent + " "
     if callable(value):
         value = value()
@@ -79,7 +79,7 @@ def _json_rows(table: Table) -> Iterator[str]:
     return map(template.__mod__, zip(*cells, strict=True))
 
 
-def _json_scalar(value: Any, missing: str = "null") -> str:
+def _json_scalar(value: object, missing: str = "null") -> str:
     if isinstance(value, np.generic):
         value = value.item()
     if isinstance(value, float):

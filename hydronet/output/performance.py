@@ -1,7 +1,6 @@
 """Performance indices as tables, the weakest elements first."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
@@ -33,7 +32,7 @@ def performance_page(
         ("Basis", basis),
         ("Network index", f"{result.network_index:.3f} with {DEMAND_WORDS[result.demand_model]}"),
     ]
-    document: dict[str, Any] = {
+    document: dict[str, object] = {
         "network_index": result.network_index,
         "demand_model": result.demand_model,
         "converged": True,

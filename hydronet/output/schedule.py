@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain
-from typing import Any
 
 import numpy as np
 
@@ -65,7 +64,7 @@ def zoning_table(zone_of: Mapping[str, str]) -> Table:
     return Table("Zones", [Column("id", list(zone_of)), Column("zone", list(zone_of.values()))])
 
 
-def _document(run: Schedule, units: Units) -> dict[str, Any]:
+def _document(run: Schedule, units: Units) -> dict[str, object]:
     size = units.volume.size
     plain = (
         "demand_model",

@@ -1,8 +1,7 @@
 """A solution as tables."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -11,7 +10,7 @@ from hydronet.errors import counted, shorten
 from hydronet.network import codes
 from hydronet.network.model import Network
 from hydronet.network.units import Units
-from hydronet.output.clock import clock_column, clock_words, time_words
+from hydronet.output.clock import clock_last, clock_words, time_words
 from hydronet.output.demand_law import DEMAND_WORDS, shirzad_lines
 from hydronet.output.ranking import at_consumers, lowest_consumer, ranked_nodes
 from hydronet.output.rounding import SCIENTIFIC
@@ -65,7 +64,7 @@ def link_table(solution: Solution, view: View) -> Table:
 
 
 def _quality_column(solution: Solution, values: Floats | None) -> list[Column]:
-    return [Column("quality", values, solution.substance.unit)] if solution.substance else []
+    return [Column("quality", values, solution.substance.unit)] if solution.substance and values is not None else []
 
 
 def trace_table(solution: Solution, units: Units) -> Table:
@@ -98,7 +97,7 @@ def nodes_and_tanks(solution: Solution, view: View, *keys: str) -> tuple[Table, 
     return table.only(*keys).take(nodes[~is_tank]), tanks.take(nodes[is_tank])
 
 
-def period_document(solution: Solution, view: View) -> dict[str, Any]:
+def period_document(solution: Solution, view: View) -> dict[str, object]:
     return {
         "time": solution.time,
         "clock": clock_words(solution.network, solution.time),
@@ -168,7 +167,7 @@ def element_blocks(solution: Solution, view: View) -> Iterator[Block]:
         yield link_table(solution, view)
 
 
-def verdict_document(solution: Solution) -> dict[str, Any]:
+def verdict_document(solution: Solution) -> dict[str, object]:
     reason = solution.failure.message if solution.failure else None
     return {
         "method": solution.method,
@@ -178,21 +177,21 @@ def verdict_document(solution: Solution) -> dict[str, Any]:
     }
 
 
-def solution_page(solution: Solution, view: View, show_trace: bool) -> Page:
+def solution_page(
+    solution: Solution, view: View, show_trace: bool, further: Mapping[str, object] | None = None
+) -> Page:
+    """`further` has more keys for its period in JSON."""
     blocks: list[Block] = [summary(solution, view.units), *element_blocks(solution, view)]
     trace = trace_table(solution, view.units)
     if show_trace:
         blocks.append(trace)
     tables = {"nodes": node_table(solution, view), "links": link_table(solution, view), "trace": trace}
-    document = verdict_document(solution) | {"periods": [period_document(solution, view)]}
+    document = verdict_document(solution) | {"periods": [{**period_document(solution, view), **(further or {})}]}
     return Page(document, {name: [timed(table, solution)] for name, table in tables.items()}, blocks, solution.warnings)
 
 
 def timed(table: Table, solution: Solution) -> Table:
     """A period's rows as they stand in CSV: with their time, and whether they can be trusted."""
-    columns = [
-        *table.led_by("time", solution.time, SECONDS).columns,
-        Column("converged", [solution.converged] * len(table)),
-        clock_column(solution.network, [solution.time] * len(table)),
-    ]
+    verdict = Column("converged", [solution.converged] * len(table))
+    columns = clock_last(table.led_by("time", solution.time, SECONDS).plus(verdict), solution.network).columns
     return Table(table.title, sorted(columns, key=lambda column: _LAST_COLUMNS.get(column.key, 0)))

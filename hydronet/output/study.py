@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache
-from typing import Any
 
 import numpy as np
 
@@ -38,7 +37,7 @@ def study_page(study: InstantStudy, chunks: Chunks, view: View, by_scenario: boo
         for name, batch, row in _scenarios(study, chunks):
             yield as_rows(element_table(table, batch, row, view), name, bool(batch.converged[row]))
 
-    document: dict[str, Any] = {"demand_model": study.law.model, "count": study.source.count}
+    document: dict[str, object] = {"demand_model": study.law.model, "count": study.source.count}
     if by_scenario:
         document["scenarios"] = (
             _scenario_document(name, batch, row, view) for name, batch, row in _scenarios(study, chunks)
@@ -60,7 +59,7 @@ def _scenarios(study: InstantStudy, chunks: Chunks) -> Iterator[tuple[str, Batch
     )
 
 
-def _scenario_document(name: str, batch: Batch, row: int, view: View) -> dict[str, Any]:
+def _scenario_document(name: str, batch: Batch, row: int, view: View) -> dict[str, object]:
     reason = batch.failures[row].message if row in batch.failures else None
     verdict = {
         "scenario": name,

@@ -101,14 +101,15 @@ def _overview(study: RunStudy, first: int, runs: Runs, units: Units) -> Table:
     ]
     if energy := runs.energy:
         columns += [
-            Column("kwh", energy.total_kwh, NO_UNIT, 1),
-            Column("cost_per_day", energy.cost_per_day, NO_UNIT, 2),
+            Column("kwh", np.asarray(energy.total_kwh), NO_UNIT, 1),
+            Column("cost_per_day", np.asarray(energy.cost_per_day), NO_UNIT, 2),
         ]
     badness = np.where(runs.converged & (cut_off == 0), -least, np.inf)
     return clock_last(Table("Scenarios", columns, badness, "the worst"), study.network)
 
 
 def _summary_table(spread: Spread, view: View) -> Table:
+    assert spread.time is not None and spread.time_below is not None and spread.unmet is not None
     further = [
         Column("time", spread.time, SECONDS),
         Column("hours_below", spread.time_below, HOURS, 2),
@@ -118,6 +119,7 @@ def _summary_table(spread: Spread, view: View) -> Table:
 
 
 def _tank_table(spread: Spread, view: View) -> Table:
+    assert spread.time is not None
     network = spread.network
     columns = instant.spread_at_tanks(network, np.arange(len(network.node_ids)), spread, view.units)
     columns.insert(2, Column("time", spread.time, SECONDS))  # of the minimum

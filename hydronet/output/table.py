@@ -16,14 +16,21 @@ SECONDS = Unit("s")
 PERCENT_POINTS = Unit("%")  # for values that are in percent already
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class Column:
     """Numbers in SI with the unit to show them in, or text and flags where `unit` is None."""
 
     key: str
-    values: Any
+    values: Any  # an array
     unit: Unit | None = None
     decimals: int | None = None  # for people; chosen from the values where None
+
+    def __init__(
+        self, key: str, values: Sequence[object] | np.ndarray, unit: Unit | None = None, decimals: int | None = None
+    ) -> None:
+        if not isinstance(values, np.ndarray):
+            values = np.array(values, float) if unit else np.fromiter(values, object, len(values))
+        vars(self).update(key=key, values=values, unit=unit, decimals=decimals)
 
     @property
     def header(self) -> str:
@@ -45,8 +52,7 @@ class Column:
         return texts
 
     def take(self, rows: Ints) -> "Column":
-        is_array = isinstance(self.values, np.ndarray)
-        return replace(self, values=self.values[rows] if is_array else [self.values[row] for row in rows.tolist()])
+        return replace(self, values=self.values[rows])
 
 
 @dataclass(frozen=True)
@@ -98,7 +104,7 @@ Block = Summary | Table | str
 class Page:
     """One result in each format: `document` for JSON, one of `tables` for CSV, and `blocks` for people."""
 
-    document: dict[str, Any]
+    document: dict[str, object]
     tables: dict[str, Iterable[Table]]
     blocks: Iterable[Block]
     warnings: Sequence[Notice] = field(default_factory=tuple)
@@ -108,7 +114,7 @@ def stacked(parts: Sequence[Table]) -> Table:
     """Tables with the same columns, one under another."""
     columns = zip(*(part.columns for part in parts), strict=True)
     badness = None if parts[0].badness is None else np.concatenate([np.asarray(part.badness) for part in parts])
-    joined = [replace(same[0], values=[value for column in same for value in column.values]) for same in columns]
+    joined = [replace(same[0], values=np.concatenate([column.values for column in same])) for same in columns]
     return replace(parts[0], columns=joined, badness=badness)
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict
-from typing import Any
 
 import numpy as np
 
@@ -25,7 +24,7 @@ def findings_table(problems: Sequence[Problem], notices: Sequence[Notice]) -> Ta
     return Table("Findings", columns)
 
 
-def refusal_document(problems: Sequence[Problem]) -> dict[str, Any]:
+def refusal_document(problems: Sequence[Problem]) -> dict[str, object]:
     return {"schema": SCHEMA, "units": {}, "valid": False, "errors": list(map(asdict, problems)), "warnings": []}
 
 

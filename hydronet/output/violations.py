@@ -100,7 +100,7 @@ def check_page(
     if result.violations and baseline is None and not has_file:
         blocks += [_USUAL] * (result.limits == design_limits())
         blocks.append(_OTHER_WAYS)
-    document = {
+    document: dict[str, object] = {
         "passed": result.passed,
         "converged": result.failure is None,
         "reason": result.failure and result.failure.message,
