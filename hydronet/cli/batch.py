@@ -1,8 +1,9 @@
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Unpack
 
 import click
 
 from hydronet.cli import changing, options, timing
+from hydronet.cli.flags import Flags
 from hydronet.cli.help import Command
 
 if TYPE_CHECKING:
@@ -29,7 +30,7 @@ _BY_SCENARIO = ("scenarios", "nodes", "links")
 @options.workers
 @options.selection
 @options.output("summary", "scenarios", "nodes", "links", "times", "tanks")
-def command(**flags: Any) -> None:
+def command(**flags: Unpack[Flags]) -> None:
     """Solve many scenarios, at one instant or through time, for their results or for percentiles and chances.
 
     \b
@@ -38,14 +39,13 @@ def command(**flags: Any) -> None:
       hydronet batch town.inp --scenarios town-scenarios.csv --at peak
       hydronet batch town.inp --scenarios town-outages.csv --eps --pressure 20:
     """
-    from hydronet.analysis.study.run import InstantStudy
+    from hydronet.analysis.study.run import InstantStudy, Settings
     from hydronet.analysis.study.sources import Samples, Source
     from hydronet.analysis.study.through_time import RunStudy
     from hydronet.cli.messages import stop_if_failed
     from hydronet.cli.progress import progress_bar
     from hydronet.cli.request import Request
     from hydronet.errors import Notice
-    from hydronet.output.solution import View
     from hydronet.output.study import study_page
     from hydronet.output.study_of_runs import run_study_page
 
@@ -57,23 +57,24 @@ def command(**flags: Any) -> None:
             "For example: --samples 1000 --demand 15%"
         )
     request = Request(flags, lists_scenarios=is_listed)
-    duration, view = timing.run_length(request), View(request.units, request.chosen("nodes"), request.chosen("links"))
+    duration, view = timing.run_length(request), request.view
     if duration is not None and flags["tank_step"] != "epanet":
         raise click.UsageError("Runs in a batch step their tanks as EPANET does; leave out --tank-step.")
     source: Source = (
         _listed(request, duration)
         if is_listed
-        else Samples(flags["samples"], flags["demand"] or 0.0, flags["roughness"] or 0.0, flags["seed"])
+        else Samples(flags["samples"] or 0, flags["demand"] or 0.0, flags["roughness"] or 0.0, flags["seed"])
     )
     by_scenario, network = is_listed or flags["by_scenario"], request.instant if duration is None else request.network
-    settings = request.many_solves() | {"pressure": request.span("pressure", request.units.pressure)}
+    settings = Settings(**request.many_solves(), pressure=request.span("pressure", request.units.pressure))
     settings["percentiles"] = [options.Number(0, 100).convert(text, None, None) for text in flags["percentiles"]]
     table = request.default_table() if by_scenario else "summary"
     keeps_all = request.writes_every_table and by_scenario
     with progress_bar("Solving", not request.streams_to_terminal) as show:
+        settings["progress"] = show
         study: InstantStudy | RunStudy
         if duration is None:
-            study = InstantStudy(network, source, progress=show, **settings)
+            study = InstantStudy(network, source, **settings)
             page = study_page(study, list(study) if keeps_all else study, view, by_scenario)
         else:
             shows_times = (
@@ -83,7 +84,7 @@ def command(**flags: Any) -> None:
                 or request.writes_every_table
             )
             shows_runs = flags["table"] in _BY_SCENARIO or by_scenario
-            study = RunStudy(network, source, duration, view.nodes, shows_times, shows_runs, progress=show, **settings)
+            study = RunStudy(network, source, duration, view.nodes, shows_times, shows_runs, **settings)
             page = run_study_page(study, list(study) if keeps_all else study, view, by_scenario)
         if request.writes_every_table and not by_scenario:
             page.tables = {name: parts for name, parts in page.tables.items() if name not in _BY_SCENARIO}

@@ -1,8 +1,9 @@
-from typing import Any
+from typing import Unpack
 
 import click
 
 from hydronet.cli import changing, observing, options
+from hydronet.cli.flags import Flags
 from hydronet.cli.help import Command
 
 
@@ -35,7 +36,7 @@ from hydronet.cli.help import Command
 @options.tolerance
 @options.workers
 @options.output("parameters", "correlations", "sensors", "pooled", "bands", "readings", formats=("html",))
-def command(**flags: Any) -> None:
+def command(**flags: Unpack[Flags]) -> None:
     """Fit a factor for each group of pipes or junctions, and say how far the readings support it.
 
     Ctrl-C ends the search, and gives the best so far.
@@ -59,10 +60,17 @@ def command(**flags: Any) -> None:
     readings = as_timed(request.network, observing.readings(request), request.moment or 0)
     if flags["write_inp"]:
         file_content(request.network)  # what a file cannot hold is refused before the long work
-    settings = request.many_solves() | {name: flags[name] for name in ("groups", "hold_out", "encoding")}
-    settings["duration"] = request.end_time("duration")
     with request.reporting_failure(), progress_bar("Fitting") as show:
-        result = calibrate(request.network, readings, progress=show, **settings)
+        result = calibrate(
+            request.network,
+            readings,
+            flags["groups"],
+            hold_out=flags["hold_out"],
+            duration=request.end_time("duration"),
+            encoding=flags["encoding"],
+            progress=show,
+            **request.many_solves(),
+        )
     if flags["write_inp"]:
         with atomic_file(flags["write_inp"], binary=True) as stream:
             stream.write(file_content(result.network))

@@ -1,8 +1,9 @@
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Unpack
 
 import click
 
 from hydronet.cli import changing, judging, options, timing
+from hydronet.cli.flags import Flags
 from hydronet.cli.help import Command
 
 if TYPE_CHECKING:
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
 @options.demand
 @options.iteration
 @options.output("violations", "mended", "known", "waived", formats=("junit",))
-def command(**flags: Any) -> None:
+def command(**flags: Unpack[Flags]) -> None:
     """List what breaks a limit, and exit 1 if anything does.
 
     Only the limits given are tested. With none, the usual ones for pressure and velocity are.
@@ -46,7 +47,9 @@ def command(**flags: Any) -> None:
         request.write_suite(check_suite(flags["path"], network, result, units), result.warnings)
     else:
         is_run = timing.is_timed(flags) and flags["at"] is None
-        page = check_page(network, result, units, flags["baseline"], bool(flags["limits"]), flags["show_all"], is_run)
+        page = check_page(
+            network, result, units, flags["baseline_file"], bool(flags["limits"]), flags["show_all"], is_run
+        )
         request.write(page, "violations")
     stop_if_failed(result.failure)
     stop_if_missed([f"{counted(len(result.violations), 'violation')}."] if result.violations else [])

@@ -1,8 +1,9 @@
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Unpack
 
 import click
 
 from hydronet.cli import changing, observing, options, timing
+from hydronet.cli.flags import Flags
 from hydronet.cli.help import Command
 from hydronet.hydraulics.methods import METHODS
 
@@ -41,7 +42,7 @@ if TYPE_CHECKING:
 @options.output(
     "methods", "flows", "heads", "pressures", "qualities", "times", "sensors", "pooled", "bands", "readings"
 )
-def command(**flags: Any) -> None:
+def command(**flags: Unpack[Flags]) -> None:
     """Solve by several methods and give each one's NS, CRM, R2, RMSE and greatest difference from a reference.
 
     \b
@@ -62,7 +63,7 @@ def command(**flags: Any) -> None:
 
     if flags["observed"] and flags["reference"]:
         raise click.UsageError("Give --reference or --observed, not both.")
-    if not flags["observed"] and (stray := [name for name in observing.NAMES if flags[name]]):
+    if not flags["observed"] and (stray := [name for name in observing.NAMES if flags.get(name)]):
         raise click.UsageError(f"--{stray[0]} is for readings: add --observed FILE.")
     request = Request(flags)
     reference = observing.readings(request) if flags["observed"] else flags["reference"] or "gga"
@@ -71,14 +72,23 @@ def command(**flags: Any) -> None:
         flags["quality"] = flags["quality"] or "file"
     units = timing.units_with_quality(request)
     duration = request.end_time("duration") if is_logged else timing.run_length(request)
-    settings = request.iteration() | request.demand() | {"time_limit": flags["time_limit"]}
-    if is_run := is_logged or duration is not None:
-        settings |= {"duration": duration, "tank_step": flags["tank_step"], "quality": flags["quality"]}
+    is_run = is_logged or duration is not None
     usual = ["gga"] if is_logged else METHODS
     methods = usual if flags["methods"] is None else [name.lower() for name in flags["methods"]]
-    comparison = compare(request.network if is_run else request.instant, methods, reference, **settings)
-    max_rmse = {kind: request.in_si("max_rmse", unit) for kind, unit in reading_units(units).items()}
-    misses = missed_thresholds(comparison, flags["min_ns"], None if flags["max_rmse"] is None else max_rmse)
+    comparison = compare(
+        request.network if is_run else request.instant,
+        methods,
+        reference,
+        time_limit=flags["time_limit"],
+        duration=duration,
+        quality=flags["quality"],
+        tank_step=flags["tank_step"],
+        **request.iteration(),
+        **request.demand(),
+    )
+    most = flags["max_rmse"]
+    max_rmse = None if most is None else {kind: most * unit.size for kind, unit in reading_units(units).items()}
+    misses = missed_thresholds(comparison, flags["min_ns"], max_rmse)
     passed, page = not misses and not comparison.failure, logger_page if is_logged else comparison_page
     request.write(page(comparison, units, flags["values"], flags["timings"], passed), "methods")
     if flags["plot"]:

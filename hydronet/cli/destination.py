@@ -3,16 +3,18 @@
 import io
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any, TextIO
+from typing import TextIO
 
 import click
 
+from hydronet.cli.flags import Flags
 from hydronet.errors import InputError, Problem
 from hydronet.output.destinations import check_suffix, check_writable, is_stream
 from hydronet.output.files import atomic_file
+from hydronet.output.table import Table
 
 _FORMAT_OF_SUFFIX = {".csv": "csv", ".json": "json", ".xlsx": "xlsx"}
 _INPUT_FLAGS = (
@@ -25,6 +27,7 @@ _INPUT_FLAGS = (
     "zones",
     "evaluate",
     "baseline",
+    "baseline_file",
     "limits",
     "hydrants",
     "valves",
@@ -34,7 +37,7 @@ _CONTENT_OF_FLAG = {"export_inp": "inp", "write_inp": "inp", "write_bounds": "cs
 
 
 class Destination:
-    def __init__(self, flags: dict[str, Any], format_of_suffix: dict[str, str] | None, only: str | None) -> None:
+    def __init__(self, flags: Flags, format_of_suffix: dict[str, str] | None, only: str | None) -> None:
         """`only` is the format of a command that has no --format."""
         self.flags = flags
         self.output = None if flags.get("output") == "-" else flags.get("output")
@@ -70,11 +73,19 @@ class Destination:
             if not isinstance(error, BrokenPipeError):
                 raise InputError(f"The results cannot be written: {error.strerror}.") from error
 
+    def write_sheets(self, sheets: Mapping[str, Iterable[Table]]) -> None:
+        from hydronet.output.workbook import write_workbook
+
+        assert self.output
+        with atomic_file(self.output, binary=True) as stream:
+            write_workbook(stream, sheets)
+
     def _check_destinations(self) -> None:
         """Before any long work, and before an input could be overwritten."""
-        taken = {os.path.realpath(self.flags[flag]) for flag in _INPUT_FLAGS if self.flags.get(flag) not in (None, "-")}
+        paths = {flag: value for flag, value in self.flags.items() if isinstance(value, str)}
+        taken = {os.path.realpath(paths[flag]) for flag in _INPUT_FLAGS if paths.get(flag, "-") != "-"}
         for flag in _OUTPUT_FLAGS:
-            path = self.output if flag == "output" else self.flags.get(flag)
+            path = self.output if flag == "output" else paths.get(flag)
             if path is None or is_stream(path):
                 continue
             if os.path.realpath(path) in taken:

@@ -1,6 +1,9 @@
+from typing import Unpack
+
 import click
 
 from hydronet.cli import changing, options
+from hydronet.cli.flags import Flags
 from hydronet.cli.help import Command
 
 
@@ -17,7 +20,7 @@ from hydronet.cli.help import Command
 )
 @click.option("--force", is_flag=True, help="Replace another model of that name.")
 @options.units
-def command(**flags: object) -> None:
+def command(**flags: Unpack[Flags]) -> None:
     """Write the changes into a copy of the file, and leave every other line as it was.
 
     \b

@@ -1,8 +1,9 @@
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Unpack
 
 import click
 
 from hydronet.cli import changing, options, timing
+from hydronet.cli.flags import Flags
 from hydronet.cli.help import Command
 
 if TYPE_CHECKING:
@@ -28,7 +29,7 @@ _POSITIVE = options.Number(1e-12)
 @options.tolerance
 @options.workers
 @options.output("hydrants", formats=("geojson", "junit", "html"))
-def command(**flags: Any) -> None:
+def command(**flags: Unpack[Flags]) -> None:
     """Find the greatest flow that can be drawn at each junction, and what limits it.
 
     \b
@@ -48,7 +49,7 @@ def command(**flags: Any) -> None:
         result = _fire_flow(request)
     _write(request, result)
     if flags["plot"]:
-        _plot(request, result)
+        _plot(request, flags["plot"], result)
     verdicts = dict(zip(result.ids, result.verdicts, strict=True))
     short = [name for name, passed in verdicts.items() if passed is False]
     stop_if_missed([f"The needed flow is not met at {listing(short)}."] if short else [])
@@ -64,15 +65,16 @@ def _fire_flow(request: "Request") -> "FireFlow":
     from hydronet.cli.progress import progress_bar
 
     units, flow, chosen = request.units, request.in_si("flow", request.units.flow), request.chosen("nodes")
+    needs: float | dict[str, float] | None = flow
     if request.flags["hydrants"]:
         needed = read_hydrants(request.flags["hydrants"], request.network, **request.sheet_format())
-        flow = {name: flow if math.isnan(own) and flow is not None else own for name, own in needed.items()}
+        needs = {name: flow if math.isnan(own) and flow is not None else own for name, own in needed.items()}
     network = request.instant
     with progress_bar("Drawing", not request.streams_to_terminal) as show:
         return fire_flow(
             network,
             request.in_si("residual", units.pressure),
-            flow=flow,
+            flow=needs,
             nodes=None if chosen is None else network.name_nodes(chosen),
             system_pressure=request.in_si("system_pressure", units.pressure),
             max_velocity=request.in_si("max_velocity", units.velocity),
@@ -98,7 +100,7 @@ def _write(request: "Request", result: "FireFlow") -> None:
         request.write(fire_flow_page(result, request.units), "hydrants")
 
 
-def _plot(request: "Request", result: "FireFlow") -> None:
+def _plot(request: "Request", path: str, result: "FireFlow") -> None:
     from hydronet.analysis.fire.curve import hydrant_curve
     from hydronet.output.classed_map import fire_flow_map
     from hydronet.output.clock import time_words
@@ -106,7 +108,7 @@ def _plot(request: "Request", result: "FireFlow") -> None:
     from hydronet.output.plots.classed_map import plot_classed_map
     from hydronet.output.plots.hydrant import plot_hydrant
 
-    path, units = request.flags["plot"], request.units
+    units = request.units
     if len(result.ids) == 1:
         plot_hydrant(path, result, hydrant_curve(result, 0), units)
     else:

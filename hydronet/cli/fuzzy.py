@@ -1,11 +1,14 @@
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from typing import TYPE_CHECKING, Unpack
 
 import click
 
 from hydronet.cli import changing, options, timing
+from hydronet.cli.flags import Flags
 from hydronet.cli.help import Command
 
 if TYPE_CHECKING:
+    from hydronet.analysis.fuzzy.inputs import Bounds
     from hydronet.analysis.fuzzy.result import Fuzzy
     from hydronet.cli.request import Request
 
@@ -41,7 +44,7 @@ uncertainty = options.together(
 @options.tolerance
 @options.selection
 @options.output("nodes", "links", "risks", "inputs")
-def command(**flags: Any) -> None:
+def command(**flags: Unpack[Flags]) -> None:
     """Bound every pressure, head, flow and velocity at one instant, by alpha level.
 
     With neither percentages nor --bounds, each input's bounds are derived by the pressure acceptance rule.
@@ -60,18 +63,12 @@ def command(**flags: Any) -> None:
     from hydronet.output.machine import write_csv
 
     request = Request(flags)
-    network, units, nodes, links = request.network, request.units, request.chosen("nodes"), request.chosen("links")
+    units = request.units
     limits = design_limits(
         pressure=request.span("pressure", units.pressure), velocity=request.span("velocity", units.velocity)
     )
-    selection = {}
-    if nodes is not None or links is not None:
-        selection = {
-            "nodes": () if nodes is None else network.name_nodes(nodes),
-            "links": () if links is None else network.name_links(links),
-        }
     with request.reporting_failure():
-        result = fuzzy_result(request, **selection)
+        result = fuzzy_result(request)
     if flags["write_bounds"]:
         with atomic_file(flags["write_bounds"]) as stream:
             write_csv(stream, [bounds_table(result, units, request.roughness_unit)])
@@ -82,19 +79,38 @@ def command(**flags: Any) -> None:
         plot_fuzzy(flags["plot"], result, limits, units)
 
 
-def fuzzy_result(request: "Request", **overrides: Any) -> "Fuzzy":
+def fuzzy_result(request: "Request", demand_model: str | None = None, found: "Bounds | None" = None) -> "Fuzzy":
+    """Bounds that were `found` before take the place of all the flags that set them."""
     from hydronet.analysis.fuzzy.cuts import fuzzy
     from hydronet.analysis.fuzzy.inputs import read_bounds
     from hydronet.analysis.readings import read_instant
     from hydronet.cli.progress import progress_bar
 
-    flags, network = request.flags, request.instant
-    settings = {
-        flag: flags[flag] for flag in ("demand", "roughness", "together", "levels", "search", "seed")
-    } | request.many_solves()
-    if flags["bounds"]:
-        settings["bounds"] = read_bounds(flags["bounds"], network, **request.sheet_format())
-    if flags["observed"]:
-        settings["observed"] = read_instant(flags["observed"], network, **request.sheet_format())
+    flags, view, network, sheets = request.flags, request.view, request.instant, request.sheet_format()
+    nodes, links = (
+        None if view.is_whole else () if chosen is None else name(chosen)
+        for chosen, name in ((view.nodes, network.name_nodes), (view.links, network.name_links))
+    )
+    search = partial(
+        fuzzy,
+        network,
+        levels=flags["levels"],
+        search=flags["search"],
+        nodes=nodes,
+        links=links,
+        seed=flags["seed"],
+        **request.many_solves(demand_model),
+    )
+    if found is None:
+        search = partial(
+            search,
+            demand=flags["demand"],
+            roughness=flags["roughness"],
+            bounds=read_bounds(flags["bounds"], network, **sheets) if flags["bounds"] else None,
+            observed=read_instant(flags["observed"], network, **sheets) if flags["observed"] else None,
+            together=flags["together"],
+        )
+    else:
+        search = partial(search, bounds=found)
     with progress_bar("Searching") as show:
-        return fuzzy(network, progress=show, **(settings | overrides))
+        return search(progress=show)

@@ -1,10 +1,11 @@
 """A command's network as its file has it, and its flags in SI."""
 
 from functools import cached_property
-from typing import Any
+from typing import Literal
 
 import click
 
+from hydronet.cli.flags import Demand, Flags, Iteration, ManySolves, SheetFormat, Span
 from hydronet.cli.messages import report_warnings
 from hydronet.cli.options import Number
 from hydronet.errors import InputError
@@ -13,9 +14,23 @@ from hydronet.network.clock import is_time_of_day, time_since_start
 from hydronet.network.model import Network
 from hydronet.network.units import DAY, Unit, Units
 
+_Time = Literal["at", "duration", "horizon"]
+_Amount = Literal[
+    "min_pressure",
+    "required_pressure",
+    "age",
+    "max_pressure_change",
+    "volume",
+    "flow",
+    "residual",
+    "system_pressure",
+    "max_velocity",
+    "max_flow",
+]
+
 
 class Inputs:
-    def __init__(self, flags: dict[str, Any]) -> None:
+    def __init__(self, flags: Flags) -> None:
         self.flags = flags
 
     @cached_property
@@ -39,38 +54,60 @@ class Inputs:
     def roughness_unit(self) -> Unit:
         return self.units.pipe_units(self.model.options.headloss, self.flags["units"] == "si")[1]
 
-    def in_si(self, flag: str, unit: Unit) -> Any:
-        return None if self.flags[flag] is None else self.flags[flag] * unit.size
+    def in_si(self, flag: _Amount, unit: Unit) -> float | None:
+        value = self.flags[flag]
+        return None if value is None else value * unit.size
 
-    def time(self, flag: str, network: Network | None = None) -> int | None:
+    def time(self, flag: _Time, network: Network | None = None) -> int | None:
         """Seconds since the start of `network`, which is the file's unless it is given."""
         text = self.flags[flag]
         return None if text is None else time_since_start(text, (network or self.model).times.start_clock)
 
-    def end_time(self, flag: str, network: Network | None = None) -> int | None:
+    def end_time(self, flag: _Time, network: Network | None = None) -> int | None:
         """A run that starts at 7 AM and lasts until 7 AM takes a day."""
         seconds = self.time(flag, network)
-        return DAY if seconds == 0 and is_time_of_day(self.flags[flag]) else seconds
+        return DAY if seconds == 0 and is_time_of_day(self.flags[flag] or "") else seconds
 
-    def span(self, flag: str, unit: Unit) -> Any:
-        pair = self.flags[flag]
-        return pair and tuple(None if value is None else value * unit.size for value in pair)
+    def span(self, flag: Literal["pressure", "velocity", "headloss"], unit: Unit) -> Span | None:
+        if (pair := self.flags[flag]) is None:
+            return None
+        low, high = (None if value is None else value * unit.size for value in pair)
+        return low, high
 
-    def sheet_format(self) -> dict[str, Any]:
+    def sheet_format(self) -> SheetFormat:
         return {"si": self.flags["units"] == "si", "encoding": self.flags["encoding"]}
 
-    def demand(self) -> dict[str, Any]:
-        pressures = {flag: self.in_si(flag, self.units.pressure) for flag in ("min_pressure", "required_pressure")}
-        return {"demand_model": self.flags["demand_model"], **pressures}
+    def demand(self, model: str | None = None) -> Demand:
+        """`model` takes the place of --demand-model."""
+        return {
+            "demand_model": model or self.flags.get("demand_model"),
+            "min_pressure": self.in_si("min_pressure", self.units.pressure),
+            "required_pressure": self.in_si("required_pressure", self.units.pressure),
+        }
 
-    def many_solves(self) -> dict[str, Any]:
-        return self.demand() | {flag: self.flags[flag] for flag in ("tolerance", "jobs", "scheduler")}
+    def many_solves(self, model: str | None = None) -> ManySolves:
+        flags = self.flags
+        return {
+            **self.demand(model),
+            "tolerance": flags["tolerance"],
+            "jobs": flags["jobs"],
+            "scheduler": flags["scheduler"],
+        }
 
-    def iteration(self) -> dict[str, Any]:
+    def iteration(self) -> Iteration:
+        flags = self.flags
+        return {
+            "tolerance": flags["tolerance"],
+            "max_iterations": flags["max_iterations"],
+            "stop": flags["stop"],
+            "initial": self._initial(),
+        }
+
+    def _initial(self) -> str | float:
         initial = self.flags["initial"].lower().replace("linearised", "linearized")
-        if initial not in ("velocity", "linearized"):
-            try:
-                initial = Number().convert(initial, None, None) * self.units.flow.size
-            except click.BadParameter:
-                raise InputError(f"--initial {initial!r} is not velocity, linearized or a flow.") from None
-        return {flag: self.flags[flag] for flag in ("tolerance", "max_iterations", "stop")} | {"initial": initial}
+        if initial in ("velocity", "linearized"):
+            return initial
+        try:
+            return Number().convert(initial, None, None) * self.units.flow.size
+        except click.BadParameter:
+            raise InputError(f"--initial {initial!r} is not velocity, linearized or a flow.") from None

@@ -31,6 +31,7 @@ flags = options.together(
     options.input_file("--limits", "Limits by tag or element, and waivers.", "toml"),
     click.option(
         "--baseline",
+        "baseline_file",
         metavar="OLD.inp",
         type=click.Path(allow_dash=True, readable=False),
         help="Count only what is new or clearly worse than in this model.",
@@ -44,7 +45,7 @@ def limit_set(request: "Request") -> "LimitSet | None":
 
     given = request.flags
     limits = read_limit_set(given["limits"], request.network, **request.sheet_format()) if given["limits"] else None
-    kinds = [kind for name, kind in OF_QUALITY.items() if given[name] is not None] or (limits and limits.substances)
+    kinds = [kind for name, kind in OF_QUALITY.items() if given.get(name) is not None] or (limits and limits.substances)
     if kinds and not given["quality"]:
         if len(kinds) > 1:
             raise click.UsageError(
@@ -68,18 +69,18 @@ def judge(request: "Request", limits: "LimitSet | None", duration: int | None) -
         age=request.in_si("age", units.age),
         concentration=given["concentration"],
         limits=limits,
-        baseline=None if given["baseline"] is None else _baseline(request, duration),
+        baseline=None if (path := given["baseline_file"]) is None else _baseline(request, path, duration),
     )
 
 
-def _baseline(request: "Request", duration: int | None) -> "Results":
+def _baseline(request: "Request", path: str, duration: int | None) -> "Results":
     """Changes are made to the new model only. The baseline is solved in the same way, for the same times."""
     from hydronet.inp.reader import read
     from hydronet.runs.simulate import Run
     from hydronet.runs.solve import solve
 
     given = request.flags
-    old = read(given["baseline"], encoding=given["encoding"], cache=not given["no_cache"])
+    old = read(path, encoding=given["encoding"], cache=not given["no_cache"])
     if duration is None:
         return solve(old, given["method"], **request.iteration(), **request.demand())
     settings = timing.run_settings(request)

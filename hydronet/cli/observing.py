@@ -29,9 +29,17 @@ def readings(request: "Request") -> "Readings | TimedReadings":
     from hydronet.analysis.loggers.sensors import TimedReadings
     from hydronet.analysis.readings import read_readings
 
-    given = {name: request.flags[name] for name in NAMES}
-    given["quantity"] = given["quantity"] or ("quality" if request.flags.get("quality") else None)
-    found = read_readings(request.flags["observed"], request.network, **request.sheet_format(), **given)
+    given = request.flags
+    assert given["observed"] is not None
+    quantity = given["quantity"] or ("quality" if given.get("quality") else None)
+    found = read_readings(
+        given["observed"],
+        request.network,
+        start=given["start"],
+        dates=given["dates"],
+        quantity=quantity,
+        **request.sheet_format(),
+    )
     if isinstance(found, TimedReadings):
         if request.flags["at"] is not None:
             raise click.UsageError("These readings have times of their own. Leave out --at.")

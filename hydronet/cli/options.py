@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
 
 import click
 
+from hydronet.cli import flags
 from hydronet.hydraulics.methods import METHODS
 from hydronet.network.clock import TIME_FORMS, is_time_of_day, parse_time
 
-Decorator = Callable[[Any], Any]
+Callback = Callable[..., None]
+Decorator = Callable[[Callback], Callback]
 HTML_SUFFIXES = {".html": "html", ".htm": "html"}
 
 
@@ -20,7 +21,7 @@ class Number(click.ParamType):
         self.name = "share" if percent else "number"
         self._low, self._high, self._percent = low, high, percent
 
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
+    def convert(self, value: object, param: click.Parameter | None, ctx: click.Context | None) -> float:
         text = str(value).strip()
         scale = 100 if self._percent and text.endswith("%") else 1
         try:
@@ -38,7 +39,7 @@ class Duration(click.ParamType):
 
     name = "time"
 
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> int:
+    def convert(self, value: object, param: click.Parameter | None, ctx: click.Context | None) -> int:
         text = Time().convert(value, param, ctx)
         if is_time_of_day(text):
             self.fail(f"{value!r} is a time of day. Give a length of time, such as 6:00.", param, ctx)
@@ -50,7 +51,7 @@ class Time(click.ParamType):
 
     name = "time"
 
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> str:
+    def convert(self, value: object, param: click.Parameter | None, ctx: click.Context | None) -> str:
         seconds = parse_time(str(value))
         if seconds is None or seconds > 1e12:
             self.fail(f"{value!r} is not a time. {TIME_FORMS}", param, ctx)
@@ -75,7 +76,7 @@ class Span(click.ParamType):
     def __init__(self, alone: bool = False) -> None:
         self._alone = alone
 
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+    def convert(self, value: str, param: click.Parameter | None, ctx: click.Context | None) -> flags.Span:
         parts = [""] * (self._alone and ":" not in value) + value.split(":")
         if len(parts) != 2 or not any(parts):
             self.fail(f"{value!r} is not MIN:MAX, MIN: or :MAX.", param, ctx)
@@ -88,12 +89,12 @@ class Span(click.ParamType):
 class Names(click.ParamType):
     name = "id,..."
 
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> list[str]:
+    def convert(self, value: object, param: click.Parameter | None, ctx: click.Context | None) -> list[str]:
         return [name.strip(" ") for name in str(value).split(",") if name.strip(" ")]
 
 
 def together(*decorators: Decorator) -> Decorator:
-    def apply(function: Any) -> Any:
+    def apply(function: Callback) -> Callback:
         for decorator in reversed(decorators):
             function = decorator(function)
         return function

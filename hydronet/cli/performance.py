@@ -1,14 +1,19 @@
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Unpack
 
 import click
 
 from hydronet.cli import changing, options, timing
+from hydronet.cli.flags import Flags
 from hydronet.cli.fuzzy import fuzzy_result, uncertainty
 from hydronet.cli.help import Command
 
 if TYPE_CHECKING:
+    from hydronet.analysis.fuzzy.inputs import Bounds
+    from hydronet.analysis.fuzzy.result import Fuzzy
     from hydronet.cli.request import Request
+    from hydronet.runs.simulate import Run
+    from hydronet.runs.solution import Solution
 
 
 @click.command("performance", short_help="One score for how well a network serves.", cls=Command)
@@ -28,7 +33,7 @@ if TYPE_CHECKING:
 @options.demand
 @options.tolerance
 @options.output("nodes", "links", "network", "times")
-def command(**flags: Any) -> None:
+def command(**flags: Unpack[Flags]) -> None:
     """Score each junction, each pipe and the whole network at one instant, from 0 (worst) to 1 (best).
 
     With --eps it is scored at each report time, and over the run by a mean that is weighted by demand.
@@ -40,6 +45,7 @@ def command(**flags: Any) -> None:
       hydronet performance town.inp --eps
       hydronet performance kadu.inp --fuzzy --demand 15% --roughness 10%
     """
+    from hydronet.analysis.fuzzy.result import Fuzzy
     from hydronet.analysis.penalties import read_curves
     from hydronet.analysis.performance import performance
     from hydronet.cli.messages import stop_if_missed
@@ -51,7 +57,7 @@ def command(**flags: Any) -> None:
 
     request = Request(flags)
     curves = read_curves(flags["curves"], encoding=flags["encoding"]) if flags["curves"] else None
-    flags["fuzzy"] |= any(flags[flag] is not None for flag in ("demand", "roughness", "bounds", "observed"))
+    flags["fuzzy"] |= any(flags.get(flag) is not None for flag in ("demand", "roughness", "bounds", "observed"))
     flags["fuzzy"] |= flags["together"]
     duration = timing.run_length(request)
     if flags["fuzzy"] and duration is not None:
@@ -64,16 +70,14 @@ def command(**flags: Any) -> None:
     warnings = tuple(each for each in first.warnings if not (is_used and each.code == "pressure-limits-unused"))
     other = flags["beside"] or ("shirzad" if result.demand_model == "dda" else "dda")
     if other not in ("none", result.demand_model):
-        given = {"demand": None, "roughness": None, "observed": None, "together": False}
-        same_inputs = given | {"bounds": first.bounds} if flags["fuzzy"] else {}
         try:
-            beside = score(_results(request, duration, demand_model=other, **same_inputs))
+            beside = score(_results(request, duration, other, first.bounds if isinstance(first, Fuzzy) else None))
         except NoSolutionError as error:
             warnings += (Notice(error.notice.code, f"With --demand-model {other}: {error}", error.notice.ids),)
         if result.demand_model == "dda":  # they served the second model
             warnings = tuple(notice for notice in warnings if notice.code != "pressure-limits-unused")
     moment = time_words(request.model, request.moment or 0)
-    basis = f"centroids of a {search_words(first)}" if flags["fuzzy"] else f"the solution at {moment}"
+    basis = f"centroids of a {search_words(first)}" if isinstance(first, Fuzzy) else f"the solution at {moment}"
     if duration is not None:
         basis = f"the report times up to {time_words(request.model, duration)}, weighted by their demand"
     page = performance_page(result, beside, basis, request.units, warnings)
@@ -86,13 +90,17 @@ def command(**flags: Any) -> None:
     stop_if_missed([f"The network's index, {result.network_index:.4f}, is below --min-index."] * is_low)
 
 
-def _results(request: "Request", duration: int | None, **overrides: Any) -> Any:
+def _results(
+    request: "Request", duration: int | None, model: str | None = None, bounds: "Bounds | None" = None
+) -> "Fuzzy | Run | Solution":
     from hydronet.runs.simulate import Run
     from hydronet.runs.solve import solve
 
-    if request.flags["fuzzy"]:
-        return fuzzy_result(request, **overrides)
+    flags, demand = request.flags, request.demand(model)
+    if flags["fuzzy"]:
+        return fuzzy_result(request, model, bounds)
     if duration is not None:
-        settings = {flag: request.flags[flag] for flag in ("tolerance", "tank_step")} | request.demand() | overrides
-        return Run(request.network, duration=duration, **settings)
-    return solve(request.instant, tolerance=request.flags["tolerance"], **(request.demand() | overrides))
+        return Run(
+            request.network, duration=duration, tolerance=flags["tolerance"], tank_step=flags["tank_step"], **demand
+        )
+    return solve(request.instant, tolerance=flags["tolerance"], **demand)

@@ -1,12 +1,13 @@
 """How the network that is solved differs from the file's: its changes, and the time of --at."""
 
 from functools import cached_property
-from typing import Any
+from typing import Literal
 
 import click
 import numpy as np
 
 from hydronet.arrays import Ints
+from hydronet.cli.flags import Flags
 from hydronet.cli.inputs import Inputs
 from hydronet.cli.messages import tell
 from hydronet.errors import InputError, Notice, Problem, announce, listing, nearest
@@ -20,7 +21,7 @@ from hydronet.sheets.scenario_table import ScenarioTable, read_scenario_table
 
 
 class Premises(Inputs):
-    def __init__(self, flags: dict[str, Any], lists_scenarios: bool) -> None:
+    def __init__(self, flags: Flags, lists_scenarios: bool) -> None:
         """A command that `lists_scenarios` reads them itself."""
         super().__init__(flags)
         self._lists_scenarios = lists_scenarios
@@ -36,6 +37,7 @@ class Premises(Inputs):
         return listed + parse_changes(self.flags.get("set", ()), self.model, self.flags["units"] == "si")
 
     def scenario_table(self) -> ScenarioTable:
+        assert self.flags["scenarios"]
         return read_scenario_table(self.flags["scenarios"], self.model, **self.sheet_format())
 
     @cached_property
@@ -81,7 +83,7 @@ class Premises(Inputs):
             message = f"Nothing after {time_words(self.model, end)} is solved, so this has no effect: {words}. {remedy}"
             announce(Notice("change-not-reached", message, tuple(change.id for change in late)))
 
-    def chosen(self, flag: str) -> Ints | None:
+    def chosen(self, flag: Literal["nodes", "links"]) -> Ints | None:
         """The positions of the IDs in --nodes or --links."""
         names = self.flags.get(flag)
         if names is None:

@@ -1,15 +1,16 @@
 """One run of a command: it writes results with their premises and warnings, or says why there are none."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import cast
 
 import click
 
 from hydronet.cli.destination import Destination
+from hydronet.cli.flags import Flags
 from hydronet.cli.messages import logged_notices, report_warnings
 from hydronet.cli.premises import Premises
 from hydronet.cli.progress import progress_bar
@@ -18,24 +19,24 @@ from hydronet.inp.reader import display_name
 from hydronet.network.demand_overrides import with_opening_demands
 from hydronet.network.model import Network
 from hydronet.output.changes import opening_with
-from hydronet.output.files import atomic_file
 from hydronet.output.junit_suite import Suite
 from hydronet.output.machine import SCHEMA, write_csv, write_json
 from hydronet.output.report.content import Report
-from hydronet.output.solution import heading, size_line
+from hydronet.output.solution import View, heading, size_line
 from hydronet.output.table import Column, Page, Summary, Table, quantity_units
 
 
 class Request(Premises, Destination):
     def __init__(
         self,
-        flags: dict[str, Any],
+        flags: Mapping[str, object],
         format_of_suffix: dict[str, str] | None = None,
         only: str | None = None,
         lists_scenarios: bool = False,
     ) -> None:
-        Premises.__init__(self, flags, lists_scenarios)
-        Destination.__init__(self, flags, format_of_suffix, only)
+        typed = cast(Flags, flags)
+        Premises.__init__(self, typed, lists_scenarios)
+        Destination.__init__(self, typed, format_of_suffix, only)
         self._has_reported_failure = False
 
     @cached_property
@@ -49,14 +50,24 @@ class Request(Premises, Destination):
             return self.network
         from hydronet.analysis.snapshot import snapshot
 
-        settings = self.demand() | {flag: self.flags[flag] for flag in ("tolerance", "tank_step")}
-        settings["demand_model"] = demand_model
+        demand, tolerance, tank_step = self.demand(demand_model), self.flags["tolerance"], self.flags["tank_step"]
         with self.reporting_failure(), progress_bar("Simulating", not self.streams_to_terminal) as show:
-            return snapshot(self.network, moment, progress=lambda time: show(time / moment), **settings)
+            return snapshot(
+                self.network,
+                moment,
+                tank_step=tank_step,
+                tolerance=tolerance,
+                progress=lambda time: show(time / moment),
+                **demand,
+            )
 
-    def default_table(self, first: str = "nodes") -> str:
+    @cached_property
+    def view(self) -> View:
+        return View(self.units, self.chosen("nodes"), self.chosen("links"))
+
+    def default_table(self) -> str:
         only_links = self.flags.get("links") is not None and self.flags.get("nodes") is None
-        return "links" if only_links else first
+        return "links" if only_links else "nodes"
 
     def write(self, page: Page, table: str, later_warnings: Callable[[], Sequence[Notice]] = tuple) -> None:
         """Write a page in the chosen format. `table` is the one for CSV where the user names none."""
@@ -67,7 +78,7 @@ class Request(Premises, Destination):
             self.mention_premises()
         report_warnings(page.warnings)
         if self.format == "xlsx":
-            self.write_workbook(page, name or table, later_warnings)
+            self._write_workbook(page, name or table, later_warnings)
             return
         with self.stream() as stream:
             if self.format in ("json", "geojson"):
@@ -105,9 +116,8 @@ class Request(Premises, Destination):
         with self.stream() as stream:
             stream.write(html)
 
-    def write_workbook(self, page: Page, first: str, later_warnings: Callable[[], Sequence[Notice]] = tuple) -> None:
+    def _write_workbook(self, page: Page, first: str, later_warnings: Callable[[], Sequence[Notice]]) -> None:
         """A sheet for each table, and a last one for changes and warnings, if there are any."""
-        from hydronet.output.workbook import write_workbook
 
         def notes() -> Iterator[Table]:
             notices = dict.fromkeys([*self.network.warnings, *logged_notices(), *page.warnings, *later_warnings()])
@@ -117,8 +127,7 @@ class Request(Premises, Destination):
                 )
 
         sheets = {first: page.tables[first]} | (page.tables if self.writes_every_table else {})
-        with atomic_file(self.flags["output"], binary=True) as stream:
-            write_workbook(stream, sheets | {"notes": notes()})
+        self.write_sheets(sheets | {"notes": notes()})
         report_warnings(later_warnings())
 
     @contextmanager

@@ -1,8 +1,10 @@
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from typing import TYPE_CHECKING, Unpack
 
 import click
 
 from hydronet.cli import changing, options, timing
+from hydronet.cli.flags import Flags
 from hydronet.cli.help import Command
 from hydronet.network.clock import parse_time
 from hydronet.network.units import DAY
@@ -12,8 +14,6 @@ if TYPE_CHECKING:
     from hydronet.cli.request import Request
     from hydronet.network.model import Network
 
-_RULES = ("max_outage", "min_on", "max_switches", "no_switching", "repeat")
-_SEARCH = ("period", "optimizer", "iterations", "time_limit", "seed", "tank_step")
 _BREACHES = {
     "max_outage": "has an outage longer than --max-outage",
     "min_on": "has a supply shorter than --min-on",
@@ -88,7 +88,11 @@ class _Weight(click.ParamType):
 )
 @options.plot("the schedule, supply against need and the optimiser's progress")
 @click.option(
-    "--demand-model", multiple=True, metavar="NAME,...", help="Any of dda, shirzad and wagner. [default: shirzad]"
+    "--demand-model",
+    "demand_models",
+    multiple=True,
+    metavar="NAME,...",
+    help="Any of dda, shirzad and wagner. [default: shirzad]",
 )
 @options.pressure_law
 @timing.instant
@@ -96,7 +100,7 @@ class _Weight(click.ParamType):
 @options.seed
 @options.workers
 @options.output("schedule", "zones", "periods", "scenarios", "timetable", "consumers", "fairness", "tanks")
-def command(**flags: Any) -> None:
+def command(**flags: Unpack[Flags]) -> None:
     """Choose who is supplied when, so that a short supply is shared fairly and at good pressure.
 
     \b
@@ -110,12 +114,12 @@ def command(**flags: Any) -> None:
     from hydronet.output.schedule import schedule_page
 
     shares = [options.Number(1e-6, 2, percent=True).convert(text, None, None) for text in _listed(flags["available"])]
-    models = [options.DEMAND_MODEL.convert(text, None, None) for text in _listed(flags["demand_model"]) or ["shirzad"]]
+    models = [options.DEMAND_MODEL.convert(text, None, None) for text in _listed(flags["demand_models"]) or ["shirzad"]]
     needs_no_budget = flags["evaluate"] or flags["write_zones"]
     if bool(shares) + (flags["volume"] is not None) not in ((0, 1) if needs_no_budget else (1,)):
         raise click.UsageError("Give either --available or --volume.\nFor example: --available 75%")
     budgets: list[float | None] = [*shares] or [None]
-    scenarios = [{"demand_model": model, "available": share} for model in models for share in budgets]
+    scenarios = [(model, share) for model in models for share in budgets]
     if flags["export_inp"] and len(scenarios) > 1:
         raise click.UsageError("--export-inp writes one schedule; give one share and one demand model.")
     request = Request(flags)
@@ -126,7 +130,7 @@ def command(**flags: Any) -> None:
     with request.reporting_failure():
         runs = _run_all(request, network, zones, scenarios)
     if flags["export_inp"]:
-        _export(request, runs[0])
+        _export(request, flags["export_inp"], runs[0])
     request.write(schedule_page(runs, request.units), "schedule" if len(runs) == 1 else "scenarios")
     if flags["plot"]:
         from hydronet.output.plots.schedule import plot_schedules
@@ -166,7 +170,10 @@ def _zones(request: "Request", network: "Network") -> dict[str, str] | str | Non
 
 
 def _run_all(
-    request: "Request", network: "Network", zones: dict[str, str] | str | None, scenarios: list[dict[str, Any]]
+    request: "Request",
+    network: "Network",
+    zones: dict[str, str] | str | None,
+    scenarios: list[tuple[str, float | None]],
 ) -> list["Schedule"]:
     from hydronet.analysis.schedule.plan import schedule
     from hydronet.analysis.schedule.rota import Periods, read_rota
@@ -178,30 +185,46 @@ def _run_all(
     spared = [name for text in flags["never_cut"] for name in ([text] if text in names else _listed((text,)))]
     if len(weights := dict(flags["weight"])) < len(flags["weight"]):
         raise click.UsageError("--weight names a zone twice.")
-    settings: dict[str, Any] = (
-        {flag: flags[flag] for flag in _RULES + _SEARCH}
-        | request.many_solves()
-        | {"horizon": request.end_time("horizon", network), "volume": request.in_si("volume", request.units.volume)}
-        | {"zones": zones, "never_cut": spared, "weights": weights}
-    )
+    horizon, rota = request.end_time("horizon", network), None
     if flags["evaluate"]:
-        periods = Periods(*count_periods(network, settings["horizon"], flags["period"]), network.times.start_clock)
-        settings["rota"] = read_rota(flags["evaluate"], names, periods, flags["encoding"])
+        periods = Periods(*count_periods(network, horizon, flags["period"]), network.times.start_clock)
+        rota = read_rota(flags["evaluate"], names, periods, flags["encoding"])
+    plan = partial(
+        schedule,
+        network,
+        volume=request.in_si("volume", request.units.volume),
+        zones=zones,
+        rota=rota,
+        horizon=horizon,
+        never_cut=spared,
+        weights=weights,
+        period=flags["period"],
+        max_outage=flags["max_outage"],
+        min_on=flags["min_on"],
+        max_switches=flags["max_switches"],
+        no_switching=flags["no_switching"],
+        repeat=flags["repeat"],
+        optimizer=flags["optimizer"],
+        iterations=flags["iterations"],
+        time_limit=flags["time_limit"],
+        seed=flags["seed"],
+        tank_step=flags["tank_step"],
+    )
     runs = []
-    for scenario in scenarios:
+    for model, share in scenarios:
         with progress_bar("Scheduling") as show:
-            runs.append(schedule(network, progress=show, **(settings | scenario)))
+            runs.append(plan(share, progress=show, **request.many_solves(model)))
         if runs[-1].stopped == "interrupt":
             break
     return runs
 
 
-def _export(request: "Request", run: "Schedule") -> None:
+def _export(request: "Request", path: str, run: "Schedule") -> None:
     from hydronet.cli.messages import tell
     from hydronet.output.files import atomic_file
     from hydronet.text import decode
 
-    with atomic_file(request.flags["export_inp"]) as stream:
+    with atomic_file(path) as stream:
         stream.write(run.to_inp(decode(request.data, "", request.flags["encoding"]).text))
     if run.demand_model == "shirzad":
         tell(

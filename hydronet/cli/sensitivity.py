@@ -1,8 +1,9 @@
-from typing import Any
+from typing import Unpack
 
 import click
 
 from hydronet.cli import changing, options, timing
+from hydronet.cli.flags import Flags
 from hydronet.cli.help import Command
 
 
@@ -15,7 +16,7 @@ from hydronet.cli.help import Command
 @options.demand
 @options.tolerance
 @options.output("sensitivities")
-def command(**flags: Any) -> None:
+def command(**flags: Unpack[Flags]) -> None:
     """Rank every demand and roughness by its effect on one pressure or flow, from exact derivatives.
 
     \b

@@ -1,10 +1,12 @@
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Unpack
 
 import click
 
 from hydronet.cli import changing, options, timing
+from hydronet.cli.flags import Flags
 from hydronet.cli.help import Command
-from hydronet.errors import InputError
+from hydronet.errors import InputError, Notice
 
 if TYPE_CHECKING:
     from hydronet.cli.request import Request
@@ -31,7 +33,7 @@ _ITERATE_TABLES = ("heads", "flows", "loops")
 @options.output(
     "nodes", "links", "trace", "events", "balance", "energy", "mass", *_ITERATE_TABLES, formats=("geojson",)
 )
-def command(**flags: Any) -> None:
+def command(**flags: Unpack[Flags]) -> None:
     """Solve a network for its heads, pressures, flows and velocities, at time 0 or through time.
 
     \b
@@ -43,28 +45,25 @@ def command(**flags: Any) -> None:
     """
     from hydronet.cli.messages import stop_if_failed
     from hydronet.cli.request import Request
-    from hydronet.output.solution import View
 
     request = Request(flags, {".geojson": "geojson"})
     flags["iterates"] |= flags["table"] in _ITERATE_TABLES
     series = None
     if not timing.is_timed(flags):
-        shown = _solve_instant(request, View(request.units, request.chosen("nodes"), request.chosen("links")))
+        shown = _solve_instant(request, request.view)
         failure = shown.failure
     elif flags["iterates"]:
         raise click.UsageError("Iterates are kept for time 0 only; leave out the time flags.")
     elif request.format == "geojson" and flags["at"] is None:
         raise click.UsageError("GeoJSON holds one instant; choose it with --at.")
     else:
-        shown, failure, series = _solve_through_time(
-            request, View(request.units, request.chosen("nodes"), request.chosen("links"))
-        )
+        shown, failure, series = _solve_through_time(request, request.view)
     if flags["plot"]:
-        _plot(request, shown, series)
+        _plot(request, flags["plot"], shown, series)
     stop_if_failed(failure)
 
 
-def _solve_instant(request: "Request", view: Any) -> "Solution":
+def _solve_instant(request: "Request", view: "View") -> "Solution":
     from hydronet.output.iterates import iterates_page
     from hydronet.output.solution import solution_page
     from hydronet.runs.solve import solve
@@ -82,7 +81,7 @@ def _solve_instant(request: "Request", view: Any) -> "Solution":
     return solution
 
 
-def _solve_through_time(request: "Request", view: Any) -> tuple["Solution", Any, "SeriesPlot | None"]:
+def _solve_through_time(request: "Request", view: "View") -> tuple["Solution", Notice | None, "SeriesPlot | None"]:
     """Returns the period to map, which is the one with the lowest pressure, the run's failure, and any series."""
     from hydronet.output.run import WorstPeriod, run_page
     from hydronet.runs.energy import energy_faults
@@ -108,7 +107,7 @@ def _solve_through_time(request: "Request", view: Any) -> tuple["Solution", Any,
     return worst.period, run.failure, series
 
 
-def _write_geojson(request: "Request", solution: "Solution", view: Any, warnings: Any) -> None:
+def _write_geojson(request: "Request", solution: "Solution", view: "View", warnings: Sequence[Notice]) -> None:
     from hydronet.output.geojson import geojson_page
 
     request.write(geojson_page(solution, view, warnings), "")
@@ -120,13 +119,13 @@ def _series_plot(run: "Run", view: "View") -> "SeriesPlot":
     return SeriesPlot(run, view)
 
 
-def _plot(request: "Request", solution: "Solution", series: "SeriesPlot | None") -> None:
+def _plot(request: "Request", path: str, solution: "Solution", series: "SeriesPlot | None") -> None:
     from hydronet.output.plots.convergence import plot_convergence
     from hydronet.output.plots.map import plot_map
 
     if request.flags["trace"] or request.flags["iterates"] or not solution.converged:
-        plot_convergence(request.flags["plot"], [solution], request.units)
+        plot_convergence(path, [solution], request.units)
     elif series and series.has_series:
-        series.save(request.flags["plot"])
+        series.save(path)
     else:
-        plot_map(request.flags["plot"], solution, request.units)
+        plot_map(path, solution, request.units)

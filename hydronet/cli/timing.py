@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
 
 from hydronet.cli import options
+from hydronet.cli.flags import Flags, RunSettings
 from hydronet.cli.messages import tell
 from hydronet.cli.progress import progress_bar
 from hydronet.network.clock import format_time
@@ -42,7 +43,7 @@ quality = click.option(
 )
 
 
-def is_timed(given: dict[str, Any]) -> bool:
+def is_timed(given: Flags) -> bool:
     if given["at"] is not None and given["duration"] is not None:
         raise click.UsageError("Give --duration or --at, not both.")
     return (
@@ -94,11 +95,15 @@ def units_with_quality(request: "Request") -> "Units":
     return replace(request.units, quality_name=chosen_substance(request.network, request.flags["quality"]).unit.label)
 
 
-def run_settings(request: "Request") -> dict[str, Any]:
-    times = {"duration": request.end_time("duration"), "at": request.moment}
-    if request.flags.get("quality") is not None:
-        times["quality"] = request.flags["quality"]
-    return times | {"tank_step": request.flags["tank_step"]} | request.iteration() | request.demand()
+def run_settings(request: "Request") -> RunSettings:
+    return {
+        "duration": request.end_time("duration"),
+        "at": request.moment,
+        "quality": request.flags.get("quality"),
+        "tank_step": request.flags["tank_step"],
+        **request.iteration(),
+        **request.demand(),
+    }
 
 
 @contextmanager

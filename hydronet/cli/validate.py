@@ -1,15 +1,16 @@
-from typing import Any
+from typing import Unpack
 
 import click
 
 from hydronet.cli import options
+from hydronet.cli.flags import Flags
 from hydronet.cli.help import Command
 
 
 @click.command("validate", short_help="List a file's errors and warnings, without solving.", cls=Command)
 @options.network_input
 @options.output("findings")
-def command(**flags: Any) -> None:
+def command(**flags: Unpack[Flags]) -> None:
     """List every error in a file, and warn of islands and unlikely values, without solving it.
 
     \b
@@ -27,11 +28,7 @@ def command(**flags: Any) -> None:
         network = request.network
     except InputError as error:
         if request.format == "xlsx":
-            from hydronet.output.files import atomic_file
-            from hydronet.output.workbook import write_workbook
-
-            with atomic_file(flags["output"], binary=True) as file:
-                write_workbook(file, {"findings": [findings_table(error.problems, ())]})
+            request.write_sheets({"findings": [findings_table(error.problems, ())]})
         elif request.format != "table":
             with request.stream() as stream:
                 if request.format == "json":

@@ -207,7 +207,7 @@ def _whole_run(run: Run, periods: Iterable[Solution], view: View, show_all: bool
     summary = run_summary(run, extremes, units)
     yield replace(summary, lines=[*summary.lines, *qualities.lines(_mass_balance(run))]) if qualities else summary
     yield _balance_for_people(run, units)
-    if network.tanks and view.nodes is None and view.links is None:
+    if network.tanks and view.is_whole:
         yield with_clock(_tank_table(network, extremes, units), network)
     if has_energy(run):
         yield energy_table(run.energy, units).without_empty("cost")
@@ -216,7 +216,7 @@ def _whole_run(run: Run, periods: Iterable[Solution], view: View, show_all: bool
         yield with_clock(events.only("time", "id", "state", "cause"), network)
         if len(events) < len(run.events):
             yield f"See all {len(run.events):,} events with --table events."
-    if view.nodes is None and view.links is None:
+    if view.is_whole:
         yield from (with_clock(table, network) for table in _extreme_tables(run, extremes, units))
         yield from [with_clock(qualities.table(), network)] if qualities else []
         yield "See values by time with --nodes, --links, --at or --format csv."

@@ -30,6 +30,10 @@ class View:
     links: Ints | None = None
 
     @property
+    def is_whole(self) -> bool:
+        return self.nodes is None and self.links is None
+
+    @property
     def shows_nodes(self) -> bool:
         return self.nodes is not None or self.links is None
 

@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+from hydronet.cli.flags import Flags
 from hydronet.cli.main import main
 from tests.support import run
 
@@ -44,3 +45,8 @@ def test_every_flag_says_more_than_its_default(name):
     flags = [each for each in main.commands[name].params if each.opts[0].startswith("-")]
     assert [each.name for each in flags if not each.help or each.help.startswith("[")] == []
     assert "RANGE" not in run(name, "--help").stdout
+
+
+def test_the_type_of_the_flags_names_just_those_that_commands_have():
+    commands = [command for name, command in main.commands.items() if name != "examples"]
+    assert {each.name for command in commands for each in command.params} == set(Flags.__annotations__)
