@@ -108,3 +108,11 @@ def test_a_fuzzy_limit_holds_for_consumers_only(plotted):
 def test_a_need_is_red_only_if_it_is_not_met(plotted, flow, code):
     need = plotted("fireflow", TOWN, "--nodes", "Market", "--flow", flow, code=code).axes[0].lines[-1]
     assert (need.get_xdata()[0], need.get_color() != "black") == (pytest.approx(flow), bool(code))
+
+
+@pytest.mark.parametrize(("hours", "ticks"), [((0, 12, 24), {"0:00", "6:00", "18:00"}), ((7,), {"7:00"})])
+def test_a_sensors_time_is_ticked_in_parts_of_a_day(plotted, write, hours, ticks):
+    readings = write("time,J2 pressure (m)\n" + "".join(f"{hour}:00,45\n" for hour in hours), "loggers.csv")
+    figure = plotted("compare", write(LOOP), "--observed", readings)
+    figure.draw_without_rendering()
+    assert ticks <= {tick.get_text() for tick in figure.axes[-1].get_xticklabels()}

@@ -13,7 +13,7 @@ _STEPS = (1 / 12, 0.25, 0.5, 1, 2, 3, 6, 12, 24, 48, 168, 336, 720)
 def tick_hours(axes: Axes, span: float, most: int = 10) -> None:
     step = next((step for step in _STEPS if span <= most * step), 24 * (span // (24 * most) + 1))
     axes.xaxis.set_major_locator(MultipleLocator(step))
-    axes.xaxis.set_major_formatter(FuncFormatter(lambda hour, _: format_time(round(hour * HOUR)) * (hour >= 0)))
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda hour, _: format_time(max(round(hour * HOUR), 0))))
 
 
 def clock_axis(axes: Axes, network: Network, first: float, last: float, most: int = 10) -> None:
