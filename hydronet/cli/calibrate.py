@@ -75,11 +75,7 @@ def command(**flags: Unpack[Flags]) -> None:
         with atomic_file(flags["write_inp"], binary=True) as stream:
             stream.write(file_content(result.network))
         if any(value is not None for value in request.demand().values()):
-            tell(
-                "note",
-                "The saved model keeps the file's demand model. Give the same flags to run it as fitted.",
-                "cyan",
-            )
+            tell("note", "The saved model keeps the file's demand model. Give the same flags to run it as fitted.")
     if request.format == "html":
         from hydronet.output.report.calibration import calibration_report
 

@@ -42,4 +42,4 @@ def command(**flags: Unpack[Flags]) -> None:
         click.echo(data, nl=False)
     request.mention_premises()
     if data == request.data:
-        tell("note", "Nothing changed, so the copy is the same as the file.", "cyan")
+        tell("note", "Nothing changed, so the copy is the same as the file.")

@@ -31,9 +31,6 @@ from hydronet.version import __version__
 
 
 class _Commands(Group):
-    def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(self.commands)
-
     def invoke(self, ctx: click.Context) -> object:
         if isinstance(sys.stdout, io.TextIOWrapper):  # a Windows code page lacks most alphabets
             sys.stdout.reconfigure(errors="backslashreplace")
@@ -71,8 +68,21 @@ def main() -> None:
 
 
 for _module in (
-    *(solve, validate, compare, calibrate, check, diff, edit),
-    *(fireflow, criticality),
-    *(batch, sensitivity, fuzzy, performance, schedule, report, examples),
+    batch,
+    calibrate,
+    check,
+    compare,
+    criticality,
+    diff,
+    edit,
+    examples,
+    fireflow,
+    fuzzy,
+    performance,
+    report,
+    schedule,
+    sensitivity,
+    solve,
+    validate,
 ):
     main.add_command(_module.command)

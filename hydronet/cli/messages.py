@@ -13,10 +13,11 @@ from hydronet.output.wrapping import wrapped
 from hydronet.text import printable
 
 LIMIT_MISSED, BAD_INPUT, NO_SOLUTION, INTERRUPTED = 1, 2, 3, 130
+_COLOURS = {"error": "red", "missed": "red", "warning": "yellow"}
 
 
-def tell(label: str, text: str, colour: str | None = None) -> None:
-    styled = label if os.environ.get("NO_COLOR") else click.style(label, fg=colour, bold=True)
+def tell(label: str, text: str) -> None:
+    styled = label if os.environ.get("NO_COLOR") else click.style(label, fg=_COLOURS.get(label, "cyan"), bold=True)
     lines = [printable(line.replace("\t", " ")) for line in f"{label}: {text}".split("\n")]
     if sys.stderr.isatty():  # a log keeps each message on its line, to be searched
         width = shutil.get_terminal_size().columns
@@ -40,12 +41,11 @@ class NoteHandler(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         if notice := getattr(record, "notice", None):
             logged_notices().append(notice)
-        label, colour = ("warning", "yellow") if record.levelno >= logging.WARNING else ("note", "cyan")
-        tell(label, record.getMessage(), colour)
+        tell("warning" if record.levelno >= logging.WARNING else "note", record.getMessage())
 
 
 def report_error(text: str) -> None:
-    tell("error", text, "red")
+    tell("error", text)
 
 
 def report_problems(problems: Sequence[Problem]) -> None:
@@ -58,12 +58,12 @@ def report_problems(problems: Sequence[Problem]) -> None:
 def report_warnings(notices: Iterable[Notice]) -> None:
     for notice in notices:
         if notice not in logged_notices():
-            tell("warning", notice.message, "yellow")
+            tell("warning", notice.message)
 
 
 def stop_if_missed(misses: Sequence[str]) -> None:
     for miss in misses:
-        tell("missed", miss, "red")
+        tell("missed", miss)
     if misses:
         raise click.exceptions.Exit(LIMIT_MISSED)
 

@@ -73,7 +73,7 @@ class Premises(Inputs):
     def mention_premises(self) -> None:
         """For formats that have no place for them."""
         for label, text in self.premises():
-            tell(label.lower(), text, "cyan")
+            tell(label.lower(), text)
 
     def warn_of_changes_after(self, end: int) -> None:
         """`end` is the last time that is solved."""

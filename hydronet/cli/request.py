@@ -88,8 +88,7 @@ class Request(Premises, Destination):
                     frame["changes"] = self.change_log.document()
                 if self.moment is not None:
                     frame["at"] = self.moment
-                earlier = *self.network.warnings, *logged_notices(), *page.warnings
-                warnings = {"warnings": lambda: list(dict.fromkeys([*earlier, *later_warnings()]))}
+                warnings = {"warnings": lambda: self._notices(*page.warnings, *later_warnings())}
                 write_json(stream, frame | page.document | warnings)
             elif self.format == "csv":
                 write_csv(stream, page.tables[name or table])
@@ -103,9 +102,8 @@ class Request(Premises, Destination):
     def write_suite(self, suite: Suite, warnings: Sequence[Notice]) -> None:
         self.mention_premises()
         report_warnings(warnings)
-        notices = *self.network.warnings, *logged_notices(), *warnings
         with self.stream() as stream:
-            stream.write(suite.text(list(map(": ".join, self.premises())), notices))
+            stream.write(suite.text(list(map(": ".join, self.premises())), self._notices(*warnings)))
 
     def write_report(self, report: Report) -> None:
         from hydronet.output.report.render import render
@@ -116,11 +114,15 @@ class Request(Premises, Destination):
         with self.stream() as stream:
             stream.write(html)
 
+    def _notices(self, *of_results: Notice) -> list[Notice]:
+        """All that standard error gets, for a file that keeps them."""
+        return list(dict.fromkeys([*self.network.warnings, *logged_notices(), *of_results]))
+
     def _write_workbook(self, page: Page, first: str, later_warnings: Callable[[], Sequence[Notice]]) -> None:
         """A sheet for each table, and a last one for changes and warnings, if there are any."""
 
         def notes() -> Iterator[Table]:
-            notices = dict.fromkeys([*self.network.warnings, *logged_notices(), *page.warnings, *later_warnings()])
+            notices = self._notices(*page.warnings, *later_warnings())
             if rows := self.premises() + [("Warning", notice.message) for notice in notices]:
                 yield Table(
                     "Notes", [Column("note", [row[0] for row in rows]), Column("text", [row[1] for row in rows])]

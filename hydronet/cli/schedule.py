@@ -165,7 +165,7 @@ def _zones(request: "Request", network: "Network") -> dict[str, str] | str | Non
         zoning = make_zones(network, zones)
         with atomic_file(path) as stream:
             write_csv(stream, [zoning_table(zoning.zone_of)])
-        tell("note", f"Wrote {counted(len(zoning.names), 'zone')} to {path}.", "cyan")
+        tell("note", f"Wrote {counted(len(zoning.names), 'zone')} to {path}.")
     return zones
 
 
@@ -227,8 +227,4 @@ def _export(request: "Request", path: str, run: "Schedule") -> None:
     with atomic_file(path) as stream:
         stream.write(run.to_inp(decode(request.data, "", request.flags["encoding"]).text))
     if run.demand_model == "shirzad":
-        tell(
-            "warning",
-            "EPANET has no Shirzad law. The exported file gives nothing extra above the required pressure.",
-            "yellow",
-        )
+        tell("warning", "EPANET has no Shirzad law. The exported file gives nothing extra above the required pressure.")

@@ -70,19 +70,19 @@ def run_length(request: "Request") -> int | None:
 def _mention_length(request: "Request", duration: int) -> None:
     request.warn_of_changes_after(duration)
     if not duration and request.flags.get("at") is None and request.flags["duration"] is None:
-        tell("note", "The file has no duration, so this is time 0 only. Give one with --duration.", "cyan")
+        tell("note", "The file has no duration, so this is time 0 only. Give one with --duration.")
 
 
 def mention_duration(request: "Request") -> None:
     if duration := request.network.times.duration:
-        tell("note", f"This is time 0 only. Add --eps to run the file's {format_time(duration)} hours.", "cyan")
+        tell("note", f"This is time 0 only. Add --eps to run the file's {format_time(duration)} hours.")
 
 
 def mention_quality(request: "Request") -> None:
     data = request.network.quality
     asked = {AGE: "water age", TRACE: f"a trace of {data.trace_node}", CHEMICAL: data.chemical}.get(data.kind)
     if asked and request.flags["quality"] is None:
-        tell("note", f"The file asks for water quality ({asked}). Add --quality file to compute it.", "cyan")
+        tell("note", f"The file asks for water quality ({asked}). Add --quality file to compute it.")
 
 
 def units_with_quality(request: "Request") -> "Units":
