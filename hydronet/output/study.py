@@ -164,13 +164,15 @@ def study_summary(study: InstantStudy | RunStudy, spread: Spread, units: Units, 
         for side, limit in zip(("below", "above"), spread.limits, strict=True)
         if limit is not None
     ]
+    is_cut_off = spread.limits[0] is not None and any(notice.code == "cut-off" for notice in spread.warnings)
+    counting = "; to be cut off counts as below" * is_cut_off
     lines = [
         size_line(spread.network),
         *demand_lines(spread.network, study.law.model, units),
-        *further,
         *([("Varied", _variation_words(study.source))] if isinstance(study.source, Samples) else []),
         ("Scenarios", f"{spread.scenarios - spread.failed:,} converged, {spread.failed:,} failed"),
-        ("Chances", f"the share of scenarios with a pressure {' or '.join(limits)}"),
+        ("Chances", f"the share of scenarios with a pressure {' or '.join(limits)}{counting}"),
+        *further,
     ]
     return Summary(heading(spread.network), lines)
 

@@ -158,8 +158,9 @@ def test_the_terminal_says_what_varied_and_leaves_out_columns_that_say_nothing(w
     path, table = write(ONE_PIPE), write(HEADER + "as built,,,,,\nout,P,status,closed,1:00,3:00\n", "s.csv")
     flags = "batch", path, "--samples", 2, "--demand", "15%", "--eps", "--pressure", "25:"
     calm = " ".join(run(*flags).stdout.split())
-    assert "Unmet none Varied each demand by up to 15%, with seed 0" in calm
+    assert "Varied each demand by up to 15%, with seed 0" in calm and "Unmet none" in calm
     assert "Chance below" in calm and "Chance above" not in calm and "(m3)" not in calm
     assert "level" not in run(*flags, "--table", "summary").stdout
     short = run("batch", path, "--scenarios", table, "--eps").stdout
     assert "32.4 m3 of demand in a run" in short and "Cut off" in short  # 10 and 8 L/s for an hour, in one of two
+    assert "cut off counts as below" in short and "cut off" not in calm
