@@ -28,7 +28,7 @@ def districts(network: Network, count: int) -> dict[str, str]:
         raise InputError(Problem(cause, "Give from 1 to that many."))
     island = components(len(is_consumer), network.start, network.end)
     if (islands := len(np.unique(island[is_consumer]))) > count:
-        cause = f"The consumers lie in {islands} separate networks, which cannot make {count} connected zones."
+        cause = f"The consumers lie in {islands} separate networks, and a zone must be connected."
         raise InputError(Problem(cause, f"Give auto:{islands} or more."))
     nodes = np.flatnonzero(np.isin(island, island[is_consumer]))
     ends = np.append(network.start, network.end), np.append(network.end, network.start)
