@@ -61,9 +61,10 @@ def call_out(axes: Axes, place: Floats, names: Sequence[tuple[Floats, str]]) -> 
         own.sort(key=lambda each: each[0][1])
         heights = _spread(np.array([point[1] for point, _ in own]), _LINE * inch)
         x, side = (left - _LINE * inch, "right") if is_left else (right + _LINE * inch, "left")
-        leader = {"arrowstyle": "-", "color": "#444444", "linewidth": 0.6, "relpos": (float(is_left), 0.5)}
+        leader = {"arrowstyle": "-", "linestyle": ":", "linewidth": 0.8, "shrinkB": 0, "relpos": (float(is_left), 0.5)}
         for (point, name), y in zip(own, heights, strict=True):
             axes.annotate(label(name, 40), tuple(point), (x, y), arrowprops=leader, ha=side, va="center", zorder=6)
+            axes.plot(*point, "k.", markersize=3, zorder=6)
             axes.update_datalim([(x, y)])
 
 
