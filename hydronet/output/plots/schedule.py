@@ -88,6 +88,7 @@ def _progress(axes: Axes, run: Schedule) -> None:
     ):
         if value is not None:
             axes.axhline(value, color=colour, linestyle="--", linewidth=1, label=words)
-    axes.set(title=f"Objective {run.objective:.4f} ({run.optimizer})", xlabel="Round")
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    axes.legend(loc="center right", fontsize=8)
+    how = run.optimizer + ", cut short" * bool(run.stopped)
+    axes.set(title=f"Objective {run.objective:.4f} ({how})", xlabel="Round")
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    axes.legend(loc="center right" if len(run.history) > 1 else "lower right", fontsize=8)
