@@ -140,13 +140,16 @@ class NetworkMap {
     pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
     pen.clearRect(0, 0, this.width, this.height);
     Object.assign(pen, {lineJoin: "round", lineCap: "butt"});
+    const marked = network.marks.filter(each => each.isShown).reverse().map(marks => [[...marks.notes.keys()], marks.colour]);
+    const selection = this.state.selected === null ? [] : [this.state.selected];
+    for (const [elements, colour] of [...marked, [selection, SELECTED]]) this.band(elements, colour);
     this.drawLinks();
     if (this.links.length <= MOST_FOR.arrows) this.drawArrows();
     this.drawJunctions();
-    for (const marks of network.marks.filter(each => each.isShown).reverse()) this.ring([...marks.notes.keys()], marks.colour, 0);
+    for (const [elements, colour] of marked) this.ring(elements, colour, 0);
     if (removal?.isShown) this.drawRemoved(removal.colour);
     this.drawSymbols();
-    if (this.state.selected !== null) this.ring([this.state.selected], SELECTED, 3);
+    this.ring(selection, SELECTED, 3);
     this.drawLabels();
   }
 
@@ -229,12 +232,16 @@ class NetworkMap {
     }
   }
 
-  // A link gets a band too, but may be too short for that to show.
+  band(elements, colour) {
+    this.pen.globalAlpha = 0.4;
+    this.strokeLinks(elements.filter(element => !this.network.isNode(element) && this.isInView(element)), colour, 3 * this.lineWidth + 4);
+    this.pen.globalAlpha = 1;
+  }
+
+  // Around nodes, and around links that are too short for their band to show.
   ring(elements, colour, extra) {
-    const {pen, network} = this, shown = elements.filter(element => this.isInView(element)), isFew = shown.length <= 40;
-    pen.globalAlpha = 0.4;
-    this.strokeLinks(shown.filter(element => !network.isNode(element)), colour, 3 * this.lineWidth + 3);
-    Object.assign(pen, {globalAlpha: 1, strokeStyle: colour, lineWidth: isFew ? 2 : 1});
+    const {pen} = this, shown = elements.filter(element => this.isInView(element)), isFew = shown.length <= 40;
+    Object.assign(pen, {strokeStyle: colour, lineWidth: isFew ? 2 : 1});
     for (const element of shown) {
       const {x, y, length} = this.middle(element), size = this.shape(element) ? 1.4 * this.symbolSize : this.radius;
       if (length > 20 || (length !== undefined && !isFew)) continue;
