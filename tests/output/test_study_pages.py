@@ -73,7 +73,8 @@ def test_criticality_leads_with_the_verdict_on_its_limit(open_page):
     reader = open_page("criticality", TOWN, "--max-shortfall", share - 0.01, code=1)
     verdict = reader.texts("#findings .bad")[0]
     assert verdict.startswith("FAILED") and all(name in verdict for name in ("3 closures", "P12", "Gate", "P13"))
-    assert reader.search("P13") and reader.texts("#panel p")[0].startswith(f"Loses too much: {100 * share:.2f} %")
+    assert reader.search("P13") and reader.texts("#panel p")[0].startswith(f"Loses too much: {share:.2%}")
+    assert reader.facts()["Share"] == f"{share:.2%}"
     reader = open_page("criticality", TOWN, "--max-shortfall", share + 0.01)
     assert reader.texts("#findings .good")[0].startswith("Passed") and not reader.texts("#legend input")
 

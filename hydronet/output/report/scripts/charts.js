@@ -123,8 +123,8 @@ function readout(chart, lines, dx, dy) {
   const place = found[best].line.x[found[best].at];
   const values = found.filter(({line, at}) => line.x[at] === place && Number.isFinite(line.y[at]));
   return [
-    chart.x ? `${chart.x.name} ${numberWords(place)} ${chart.x.unit}` : timeWords(place),
-    ...values.map(({line, at}) => `${line.name}: ${numberWords(line.y[at])} ${chart.y.unit}`),
+    chart.x ? `${chart.x.name} ${amountWords(numberWords(place), chart.x.unit)}` : timeWords(place),
+    ...values.map(({line, at}) => `${line.name}: ${amountWords(numberWords(line.y[at]), chart.y.unit)}`),
   ];
 }
 

@@ -91,11 +91,12 @@ class Layer {
   text(element, frame) {
     const value = this.value(element, frame);
     if (Number.isNaN(value)) return this.has(element) ? this.missing : "";
-    return this.words.length ? this.words[value] : `${this.format.format(value)} ${this.unit}`.trim();
+    return this.words.length ? this.words[value] : amountWords(this.format.format(value), this.unit);
   }
 }
 
 const withUnit = ({name, unit}) => (unit ? `${name} (${unit})` : name);
+const amountWords = (number, unit) => (["", "%"].includes(unit) ? number + unit : `${number} ${unit}`);
 const twoDigits = number => String(Math.floor(number)).padStart(2, "0");
 
 function elapsedWords(time) {
