@@ -8,9 +8,9 @@ from hydronet.analysis.closures.result import Criticality
 from hydronet.analysis.fire.result import FireFlow
 from hydronet.arrays import Floats, Ints
 from hydronet.network.model import Network
-from hydronet.network.units import FLOW_UNITS, Unit, Units
+from hydronet.network.units import FLOW_UNITS, Units
 from hydronet.output.drawing import rough_amount
-from hydronet.output.table import PERCENT, amount
+from hydronet.output.table import amount
 
 UNCLASSED = -1
 # Hydrants are classed at these flows, and painted in these colours, under NFPA 291.
@@ -47,7 +47,6 @@ class ClassedMap(NamedTuple):
 
     network: Network
     quantity: str
-    unit: Unit
     classes: tuple[MapClass, ...]
     nodes: Layer
     links: Layer
@@ -76,9 +75,7 @@ def fire_flow_map(result: FireFlow, units: Units) -> ClassedMap:
     }
     classes, links = (_NO_ANSWER, *_flow_classes(units)), _blank(len(network.link_ids))
     short = hydrants[flow < result.needed_flow]
-    return ClassedMap(
-        network, "Available flow", units.flow, classes, nodes, links, short, "short of its need", names, {}
-    )
+    return ClassedMap(network, "Available flow", classes, nodes, links, short, "short of its need", names, {})
 
 
 def criticality_map(result: Criticality) -> ClassedMap:
@@ -102,7 +99,7 @@ def criticality_map(result: Criticality) -> ClassedMap:
             node_names[network.node_index(node_ids[row][0])] = name
     quantity = f"Share of demand lost when a {'segment' if result.segments else 'link'} is shut"
     classes = _NO_ANSWER, *(MapClass(*each) for each in _SHARE_CLASSES)
-    return ClassedMap(network, quantity, PERCENT, classes, nodes, links, np.zeros(0, int), "", node_names, link_names)
+    return ClassedMap(network, quantity, classes, nodes, links, np.zeros(0, int), "", node_names, link_names)
 
 
 def _blank(count: int) -> Layer:

@@ -97,7 +97,7 @@ class Listing(NamedTuple):
     leads_to: Family | Sequence[Element | None] | None = None  # the family of its IDs, or an element for each row
 
 
-Part = str | Summary | Listing | Chart | Charts | Timeline
+Part = str | Summary | Listing | Charts | Timeline
 
 
 class Section(NamedTuple):

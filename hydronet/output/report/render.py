@@ -79,8 +79,6 @@ def _part(part: Part, report: Report, payload: Payload) -> Document:
     match part:
         case Listing():
             return {"kind": "table"} | _table(part, report, payload)
-        case Chart():
-            return {"kind": "charts", "size": "large", "charts": [figure(part)], "count": 1}
         case Charts(charts):
             shown = [figure(chart) for chart in charts[:_MOST_CHARTS]]
             size = "small" if len(charts) > 4 else "medium"
