@@ -93,6 +93,7 @@ def test_round_off_does_not_fill_the_plot_of_drift(plotted):
 def test_a_us_schedule_is_in_gallons(plotted, write):
     figure = plotted("schedule", write(LOOP.replace("LPS", "GPM")), "--available", "70%", "--horizon", 2)
     by_time = figure.axes[2]
+    assert figure.axes[0].get_title().endswith("with 70% available")
     assert by_time.get_ylabel().endswith("(gal)")
     assert by_time.patches[0].get_data().values == pytest.approx([15 * 60] * 2)
 
@@ -116,3 +117,12 @@ def test_a_sensors_time_is_ticked_in_parts_of_a_day(plotted, write, hours, ticks
     figure = plotted("compare", write(LOOP), "--observed", readings)
     figure.draw_without_rendering()
     assert ticks <= {tick.get_text() for tick in figure.axes[-1].get_xticklabels()}
+
+
+def test_the_zone_that_a_rota_leaves_shortest_is_red(plotted, write):
+    rota = write("zone,0,1\nJ1,1,1\nJ2,1,0\nJ3,1,1\n", "rota.csv")
+    flags = "--evaluate", rota, "--horizon", 2, "--demand-model", "wagner", "--required-pressure", 20
+    _, by_zone, _, search = plotted("schedule", write(LOOP), *flags).axes
+    assert [text.get_text() for text in by_zone.texts] == [" 100%", " 50%", " 100%"]
+    assert [bar.get_facecolor()[0] > 0.5 for bar in by_zone.containers[1]] == [False, True, False]
+    assert not search.axison

@@ -28,7 +28,11 @@ def plot_schedules(path: str, runs: Sequence[Schedule], units: Units) -> None:
             _chart(chart, run)
             _by_zone(by_zone, run, familiar(units.volume))
             _by_time(by_time, run, familiar(units.volume))
-            _progress(progress, run)
+            if run.optimizer == "given":
+                progress.set_axis_off()
+                progress.text(0.5, 0.5, f"The given rota's objective is {run.objective:.4f}.", ha="center")
+            else:
+                _progress(progress, run)
 
 
 def _chart(axes: Axes, run: Schedule) -> None:
@@ -44,7 +48,10 @@ def _chart(axes: Axes, run: Schedule) -> None:
         edgecolor="w",
         linewidth=lines,
     )
-    axes.set(title=f"Supply (blue is on), {DEMAND_WORDS[run.demand_model]}")
+    title = f"Supply (blue is on), {DEMAND_WORDS[run.demand_model]}"
+    if run.available_volume is not None and run.required_volume:
+        title += f", with {run.available_volume / run.required_volume:.0%} available"
+    axes.set_title(title)
     clock_axis(axes, run.network, 0, hours[-1], 8)
     _name_zones(axes, run)
 
@@ -56,14 +63,14 @@ def _name_zones(axes: Axes, run: Schedule) -> None:
 
 
 def _by_zone(axes: Axes, run: Schedule, unit: Unit) -> None:
-    places, colours = np.arange(len(run.zones)), [RED if zone == run.worst_zone else BLUE for zone in run.zones]
+    places = np.arange(len(run.zones))
     required, supplied = run.required.sum(axis=0) / unit.size, run.supplied.sum(axis=0) / unit.size
     axes.barh(places, required, 0.8, color=_PALE)
-    axes.barh(places, supplied, 0.45, color=colours)
+    shares = np.divide(supplied, required, out=np.full(len(places), np.inf), where=required > 0)
+    axes.barh(places, supplied, 0.45, color=[RED if place == shares.argmin() else BLUE for place in places])
     for place in np.flatnonzero(required > 0) if len(places) <= _MOST_LABELS else ():
-        end, share = max(required[place], supplied[place]), supplied[place] / required[place]
-        axes.text(end, float(place), f" {share:.0%}", va="center", fontsize=8)
-    axes.set(title="Supplied of required (grey); lowest score in red", xlabel=f"Volume ({unit.label})", xmargin=0.12)
+        axes.text(max(required[place], supplied[place]), float(place), f" {shares[place]:.0%}", va="center", fontsize=8)
+    axes.set(title="Supplied of required (grey); least share in red", xlabel=f"Volume ({unit.label})", xmargin=0.12)
     axes.xaxis.set_major_locator(MaxNLocator(4, steps=(1, 2, 5, 10)))
     axes.xaxis.set_major_formatter(_WITH_COMMAS)
     _name_zones(axes, run)
