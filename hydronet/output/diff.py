@@ -7,9 +7,9 @@ import numpy as np
 from hydronet.analysis.diff import Effects, Shifts
 from hydronet.errors import Notice, counted
 from hydronet.inp.differences import Difference
-from hydronet.network.clock import format_time
 from hydronet.network.model import Network
 from hydronet.network.units import Unit, Units
+from hydronet.output.clock import span_words, with_clock
 from hydronet.output.differences import Measures, model_table, model_words
 from hydronet.output.ranking import ranked_nodes
 from hydronet.output.solution import heading, size_line
@@ -54,7 +54,7 @@ def diff_page(
             for name, (old, new) in (("delivered", effects.delivered), ("shortfall", effects.shortfall))
         },
     }
-    lines = [size_line(network), ("Model", model_words(differences)), *_effect_lines(effects, units)]
+    lines = [size_line(network), ("Model", model_words(differences)), *_effect_lines(network, effects, units)]
     if failure:
         lines.append(("Result", f"NOT CONVERGED. {failure.message}"))
     elif limit is not None:
@@ -64,7 +64,7 @@ def diff_page(
     blocks += [model_table(differences, measures, for_people=True)] * bool(differences)
     ranked = results if show_all else results | {"pressures": _of_consumers(results["pressures"], network)}
     shown = [_for_people(table, len(effects.times) > 1, show_all) for table in ranked.values() if len(table)]
-    blocks += shown
+    blocks += [with_clock(table, network) for table in shown]
     if sum(map(len, shown)) < sum(map(len, results.values())):
         blocks.append("See every row with --all, or one whole table with --table.")
     tables = {"differences": model, **results}
@@ -94,12 +94,11 @@ def _for_people(table: Table, has_times: bool, show_all: bool) -> Table:
     return Table(f"{table.title}: {len(rows)} of {len(table):,} changes, largest first", table.take(rows).columns)
 
 
-def _effect_lines(effects: Effects, units: Units) -> list[tuple[str, str]]:
+def _effect_lines(network: Network, effects: Effects, units: Units) -> list[tuple[str, str]]:
     times, pressure = effects.times, effects.pressure
     if not times:
         return []
-    span = f"{len(times):,} report times from {format_time(times[0])} to {format_time(times[-1])}"
-    lines = [("Compared", span if len(times) > 1 else f"at {format_time(times[0])}")]
+    lines = [("Compared", f"{len(times):,} report times " * (len(times) > 1) + span_words(network, times))]
     words = [
         f"{counted(n, 'junction')} {what}"
         for what, side in (("cut off", pressure.new), ("reconnected", pressure.old))

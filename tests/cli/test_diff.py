@@ -100,6 +100,11 @@ def test_the_largest_changes_are_epanets(flags, write):
         assert sizes == sorted(sizes, reverse=True)
 
 
+def test_people_get_the_clock_beside_the_time(write):
+    assert "at 18:00 (6:00 PM)" in run("diff", TOWN, write(NARROW), "--at", 18).stdout
+    assert "Clock" in run("diff", TOWN, write(NARROW), "--eps").stdout
+
+
 def test_the_gate_and_the_csv(write):
     new = write(NARROW)
     before, after = epanet(TOWN)[0].head, epanet(new)[0].head
