@@ -5,6 +5,8 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.transforms import Bbox
 
+import hydronet
+from hydronet.output.plots.comparison import plot_comparison
 from tests.reference import epanet
 from tests.support import LOOP, TOWN, run, strict_json
 
@@ -126,3 +128,14 @@ def test_the_zone_that_a_rota_leaves_shortest_is_red(plotted, write):
     assert [text.get_text() for text in by_zone.texts] == [" 100%", " 50%", " 100%"]
     assert [bar.get_facecolor()[0] > 0.5 for bar in by_zone.containers[1]] == [False, True, False]
     assert not search.axison
+
+
+def test_readings_of_an_instant_are_drawn_as_residuals(write, tmp_path, monkeypatch):
+    saved, truth, network = [], epanet(TOWN)[0], hydronet.read(TOWN)
+    monkeypatch.setattr(Figure, "savefig", lambda figure, *_, **__: saved.append(figure))
+    rows = f"Market,pressure,{truth.head['Market'] - 36 + 1}\nQuay,pressure,{truth.head['Quay'] - 8 - 2}\n"
+    readings = hydronet.read_readings(write("id,quantity,value\n" + rows, "readings.csv"), network)
+    plot_comparison(str(tmp_path / "plot.png"), hydronet.compare(network, "gga", readings), network.units)
+    (axes,) = saved[0].axes
+    assert [tick.get_text() for tick in axes.get_yticklabels()] == ["Quay", "Market"]
+    assert [bar.get_width() for bar in axes.patches] == pytest.approx([2, -1], abs=0.001)
