@@ -14,6 +14,7 @@ from hydronet.output.plots.canvas import label
 
 WIDTH, HEIGHT = 10, 7.5  # inches, as are the next
 _MARGINS, _LINE = 4.0, 0.2
+_LEADER = {"arrowstyle": "-", "linestyle": (0, (1, 4)), "linewidth": 0.9, "shrinkB": 0}  # unlike any pipe
 
 
 class Symbol(NamedTuple):
@@ -61,7 +62,7 @@ def call_out(axes: Axes, place: Floats, names: Sequence[tuple[Floats, str]]) -> 
         own.sort(key=lambda each: each[0][1])
         heights = _spread(np.array([point[1] for point, _ in own]), _LINE * inch)
         x, side = (left - _LINE * inch, "right") if is_left else (right + _LINE * inch, "left")
-        leader = {"arrowstyle": "-", "linestyle": ":", "linewidth": 0.8, "shrinkB": 0, "relpos": (float(is_left), 0.5)}
+        leader = _LEADER | {"relpos": (float(is_left), 0.5)}
         for (point, name), y in zip(own, heights, strict=True):
             axes.annotate(label(name, 40), tuple(point), (x, y), arrowprops=leader, ha=side, va="center", zorder=6)
             axes.plot(*point, "k.", markersize=3, zorder=6)
