@@ -89,7 +89,7 @@ def test_a_reservoir_gives_what_its_pump_takes(plotted):
 
 def test_round_off_does_not_fill_the_plot_of_drift(plotted):
     head, _ = plotted("compare", TOWN, "--eps", "--methods", "gga", "--reference", "epanet").axes
-    assert head.get_title().startswith("Head against EPANET: at most") and head.get_ylim() == (0, 0.01)
+    assert head.get_title().startswith("Greatest difference in head from EPANET:") and head.get_ylim() == (0, 0.01)
 
 
 def test_a_us_schedule_is_in_gallons(plotted, write):

@@ -25,9 +25,9 @@ def plot_drift(path: str, comparison: Comparison, units: Units) -> None:
             for (method, values), dashes in zip(series.items(), cycle(_DASHES), strict=False):
                 axes.plot(hours, values / unit.size, dashes, linewidth=1.3, label=method, clip_on=False, zorder=3)
             most = max((float(values.max()) for values in series.values()), default=0.0)
-            verdict = f"at most {rough_amount(most, unit)}" if series else "no run to compare"
-            axes.set_title(f"{quantity.title()} against {reference}: {verdict}")
-            axes.set(ylabel=f"Greatest difference ({unit.label})", ylim=(0, max(1.05 * most, least) / unit.size))
+            verdict = rough_amount(most, unit) if series else "not known"
+            axes.set_title(f"Greatest difference in {quantity} from {reference}: {verdict}")
+            axes.set(ylabel=f"Difference ({unit.label})", ylim=(0, max(1.05 * most, least) / unit.size))
             clock_axis(axes, network, hours[0], hours[-1], 6)
             axes.grid(alpha=0.3)
         drawn.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=6)
