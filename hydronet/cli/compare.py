@@ -1,4 +1,4 @@
-from typing import TYPE_CHECKING, Unpack
+from typing import Unpack
 
 import click
 
@@ -6,10 +6,6 @@ from hydronet.cli import changing, observing, options, timing
 from hydronet.cli.flags import Flags
 from hydronet.cli.help import Command
 from hydronet.hydraulics.methods import METHODS
-
-if TYPE_CHECKING:
-    from hydronet.analysis.comparison import Comparison
-    from hydronet.network.units import Units
 
 
 @click.command("compare", short_help="Methods side by side, against a reference.", cls=Command)
@@ -36,7 +32,7 @@ if TYPE_CHECKING:
 @click.option("--time-limit", type=options.Number(0), default=60.0, help="Seconds for each method. [default: 60]")
 @timing.flags
 @timing.quality
-@options.plot("each method's convergence, its differences through time, or loggers against the model")
+@options.plot("each method's convergence, its differences through time, or readings against the model")
 @options.demand
 @options.iteration
 @options.output(
@@ -92,21 +88,8 @@ def command(**flags: Unpack[Flags]) -> None:
     passed, page = not misses and not comparison.failure, logger_page if is_logged else comparison_page
     request.write(page(comparison, units, flags["values"], flags["timings"], passed), "methods")
     if flags["plot"]:
-        _plot(flags["plot"], comparison, units)
+        from hydronet.output.plots.comparison import plot_comparison
+
+        plot_comparison(flags["plot"], comparison, units)
     stop_if_failed(comparison.failure)
     stop_if_missed(misses)
-
-
-def _plot(path: str, comparison: "Comparison", units: "Units") -> None:
-    from hydronet.output.plots.convergence import plot_convergence
-    from hydronet.output.plots.drift import plot_drift
-    from hydronet.output.plots.fit import plot_fit
-    from hydronet.output.solution import heading
-
-    solutions = [entry.solution for entry in comparison.methods]
-    if fit := next((entry.fit for entry in comparison.methods if entry.fit), None):
-        plot_fit(path, heading(solutions[0].network), fit, units)
-    elif comparison.times is not None:
-        plot_drift(path, comparison, units)
-    else:
-        plot_convergence(path, solutions, units)

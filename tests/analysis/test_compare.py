@@ -156,3 +156,8 @@ def test_epanet_as_a_reference_runs_a_network_without_a_file():
     reference = hydronet.compare(network, "gga", "epanet").reference
     assert reference.flow == pytest.approx([0.02, 0.02], rel=1e-4)
     assert reference.head[[0, 2]] == pytest.approx([10, 40], abs=1e-2)
+
+
+def test_readings_of_one_instant_are_plotted_as_residuals(tmp_path):
+    run("compare", TOWN, "--observed", SAMPLES / "town-readings.csv", "--plot", tmp_path / "fit.svg")
+    assert "The model less the reading (m)" in (tmp_path / "fit.svg").read_text()
