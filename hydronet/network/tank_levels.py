@@ -2,13 +2,9 @@
 
 import numpy as np
 
-from hydronet.arrays import Floats, Ints
+from hydronet.arrays import Floats
 from hydronet.network.model import Network
 from hydronet.network.records import Tank
-
-
-def tank_nodes(network: Network) -> Ints:
-    return np.array([tank.node for tank in network.tanks], int)
 
 
 def dead_volume(tank: Tank) -> float:
