@@ -96,8 +96,8 @@ def command(**flags: Unpack[Flags]) -> None:
 def _listed(request: "Request", duration: int | None) -> "Listed":
     from hydronet.analysis.study.listed import Listed
     from hydronet.errors import InputError, Notice, Problem, announce, listing
+    from hydronet.network.clock import time_words
     from hydronet.network.shifting import still_to_come
-    from hydronet.output.clock import time_words
 
     table, name, start = request.scenario_table(), request.flags["scenario"], request.moment or 0
     scenarios = table.scenarios if name is None else {name: table.named(name)}

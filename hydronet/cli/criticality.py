@@ -43,8 +43,8 @@ def command(**given: object) -> None:
       hydronet criticality town.inp --links P7,P16 --max-shortfall 5%
     """
     from hydronet.cli.request import Request
+    from hydronet.network.clock import time_words
     from hydronet.output.classed_map import criticality_map
-    from hydronet.output.clock import time_words
     from hydronet.output.criticality import criticality_geojson, criticality_page, outage_words
 
     if given["table"] in ("segments", "valves") and given["valves"] is None:

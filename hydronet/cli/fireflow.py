@@ -102,8 +102,8 @@ def _write(request: "Request", result: "FireFlow") -> None:
 
 def _plot(request: "Request", path: str, result: "FireFlow") -> None:
     from hydronet.analysis.fire.curve import hydrant_curve
+    from hydronet.network.clock import time_words
     from hydronet.output.classed_map import fire_flow_map
-    from hydronet.output.clock import time_words
     from hydronet.output.fire_flow import criteria_words
     from hydronet.output.plots.classed_map import plot_classed_map
     from hydronet.output.plots.hydrant import plot_hydrant

@@ -51,7 +51,7 @@ def command(**flags: Unpack[Flags]) -> None:
     from hydronet.cli.messages import stop_if_missed
     from hydronet.cli.request import Request
     from hydronet.errors import NoSolutionError, Notice
-    from hydronet.output.clock import time_words
+    from hydronet.network.clock import time_words
     from hydronet.output.fuzzy import search_words
     from hydronet.output.performance import performance_page
 

@@ -12,10 +12,10 @@ from hydronet.cli.inputs import Inputs
 from hydronet.cli.messages import tell
 from hydronet.errors import InputError, Notice, Problem, announce, listing, nearest
 from hydronet.network.changes import changed
+from hydronet.network.clock import time_words
 from hydronet.network.model import Network
 from hydronet.network.vocabulary import Change
 from hydronet.output.changes import ChangeLog
-from hydronet.output.clock import time_words
 from hydronet.sheets.change_words import parse_changes
 from hydronet.sheets.scenario_table import ScenarioTable, read_scenario_table
 

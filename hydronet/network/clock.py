@@ -1,9 +1,13 @@
 """Times as people write them, and as whole seconds."""
 
 import re
+from typing import TYPE_CHECKING
 
 from hydronet.network.records import Times
 from hydronet.network.units import DAY, HOUR, MINUTE
+
+if TYPE_CHECKING:  # flags parse times, and --help must not load numpy
+    from hydronet.network.model import Network
 
 _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:E[-+]?[0-9]{1,2})?"
 _TIME = re.compile(rf"\+?({_NUMBER}(?::{_NUMBER}){{0,2}}):? ?([A-Z.]*)")
@@ -65,3 +69,13 @@ def format_time(seconds: float) -> str:
     minutes, second = divmod(int(seconds), 60)
     text = f"{minutes // 60}:{minutes % 60:02}"
     return f"{text}:{second:02}" if second else text
+
+
+def clock_words(network: "Network", time: float) -> str:
+    """Such as `7:30 PM`, or `day 2, 7:30 AM`."""
+    day = (network.times.start_clock + int(time)) // DAY
+    return f"day {day + 1}, " * bool(day) + clock_time(network.times, time)
+
+
+def time_words(network: "Network", time: float) -> str:
+    return f"{format_time(time)} ({clock_words(network, time)})"

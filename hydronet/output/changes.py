@@ -6,10 +6,10 @@ from dataclasses import replace
 
 from hydronet.errors import counted
 from hydronet.network import codes
+from hydronet.network.clock import time_words
 from hydronet.network.model import Network
 from hydronet.network.selection import BY_ID, narrowness
 from hydronet.network.vocabulary import PARAMETERS, Change
-from hydronet.output.clock import time_words
 from hydronet.output.table import Block, Summary
 from hydronet.sheets.change_words import ChangeMeasures
 

@@ -9,8 +9,7 @@ from hydronet.analysis.fire.result import FireFlow
 from hydronet.arrays import Floats, Ints
 from hydronet.network.model import Network
 from hydronet.network.units import FLOW_UNITS, Units
-from hydronet.output.drawing import rough_amount
-from hydronet.output.table import amount
+from hydronet.output.table import amount, rough_amount
 
 UNCLASSED = -1
 # Hydrants are classed at these flows, and painted in these colours, under NFPA 291.

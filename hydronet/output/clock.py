@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from hydronet.arrays import Floats
+from hydronet.network.clock import clock_words, time_words
 from hydronet.network.model import Network
 from hydronet.output.table import SECONDS, Column, Table
-from hydronet.runs.warnings import clock_words, time_words
 
 
 def span_words(network: Network, times: Sequence[int]) -> str:

@@ -9,8 +9,9 @@ from hydronet.analysis.agreement import STATISTICS
 from hydronet.analysis.compare_runs import shown_quality
 from hydronet.analysis.comparison import Comparison
 from hydronet.errors import counted, plural
+from hydronet.network.clock import time_words
 from hydronet.network.units import Unit, Units
-from hydronet.output.clock import clock_last, span_words, time_words, with_clock
+from hydronet.output.clock import clock_last, span_words, with_clock
 from hydronet.output.demand_law import DEMAND_WORDS, demand_lines
 from hydronet.output.fit import agreement_document, fit_blocks, fit_tables, reading_units, readings_lines, start_text
 from hydronet.output.rounding import SCIENTIFIC

@@ -2,9 +2,6 @@
 
 from typing import Literal, NamedTuple
 
-from hydronet.network.units import Unit
-from hydronet.output.table import amount
-
 PRESSURE_COLOURS = ("#d7301f", "#fc9d4f", "#f2dc6b", "#74c476", "#2b8cbe", "#1b3f8b")
 AMOUNT_COLOURS = ("#e3cf3f", "#9bcb4e", "#41b27c", "#218f8d", "#35608d", "#46246f")
 VELOCITY_COLOURS = ("#c9c9d6", "#a79fc9", "#9370b8", "#92369b", "#6e016b")
@@ -16,8 +13,3 @@ class Element(NamedTuple):
     family: Family
     id: str
     is_removed: bool = False  # from an older model; another element may have its ID now
-
-
-def rough_amount(value: float, unit: Unit) -> str:
-    """To three digits, for a label or a statistic."""
-    return amount(float(f"{value / unit.size:.3g}") * unit.size, unit)

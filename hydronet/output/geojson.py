@@ -6,9 +6,9 @@ import numpy as np
 
 from hydronet.arrays import Floats, Ints
 from hydronet.errors import Notice
+from hydronet.network.clock import clock_words
 from hydronet.network.model import Network
 from hydronet.network.placement import paths
-from hydronet.output.clock import clock_words
 from hydronet.output.solution import View, link_table, node_table, verdict_document
 from hydronet.output.table import Column, Page, Table
 from hydronet.runs.solution import Solution

@@ -5,9 +5,9 @@ import math
 from hydronet.analysis.limit_set import Limit
 from hydronet.analysis.limits import Check
 from hydronet.analysis.violations import Violation
+from hydronet.network.clock import time_words
 from hydronet.network.model import Network
 from hydronet.network.units import Units
-from hydronet.output.clock import time_words
 from hydronet.output.junit_suite import Suite
 from hydronet.output.table import amount
 from hydronet.output.violations import limit_words, unit_of

@@ -6,8 +6,9 @@ import numpy as np
 
 from hydronet.analysis.performance import PIPE_INDICES, Performance
 from hydronet.errors import Notice
+from hydronet.network.clock import time_words
 from hydronet.network.units import Units
-from hydronet.output.clock import clock_last, time_words, with_clock
+from hydronet.output.clock import clock_last, with_clock
 from hydronet.output.demand_law import DEMAND_WORDS
 from hydronet.output.ranking import ranked_nodes
 from hydronet.output.solution import heading, size_line

@@ -8,71 +8,30 @@ import numpy as np
 
 from hydronet.errors import counted
 from hydronet.network import codes
+from hydronet.network.clock import clock_words, time_words
 from hydronet.network.model import Network
 from hydronet.network.tank_levels import share_full
-from hydronet.network.units import Units, setting_unit
+from hydronet.network.units import Units
 from hydronet.output import solution as instant
-from hydronet.output.clock import clock_last, clock_words, span_words, time_words, with_clock
+from hydronet.output.clock import span_words, with_clock
 from hydronet.output.demand_law import DEMAND_WORDS, shirzad_lines
 from hydronet.output.energy import energy_document, energy_lines, energy_table, has_energy
+from hydronet.output.events import event_document, event_table, event_tables
+from hydronet.output.extremes import Extremes
 from hydronet.output.quality import QualityRange, mass_table, quality_document
-from hydronet.output.ranking import at_consumers, lowest_consumer, ranked_nodes
+from hydronet.output.ranking import at_consumers, lowest_consumer
 from hydronet.output.rounding import readable
 from hydronet.output.solution import View, timed
-from hydronet.output.table import NO_UNIT, SECONDS, Block, Column, Page, Summary, Table, amount, stacked
+from hydronet.output.table import SECONDS, Block, Column, Page, Summary, Table, amount, stacked
 from hydronet.output.tanks import level_columns
 from hydronet.quality.substance import Substance
 from hydronet.runs.energy import energy_faults
-from hydronet.runs.journal import Event
 from hydronet.runs.quality import MassBalance
 from hydronet.runs.simulate import Run
 from hydronet.runs.simulation import Simulation
 from hydronet.runs.solution import LINK_QUANTITIES, Solution
 
-_EVENTS_AT_A_TIME, _EVENTS_FOR_PEOPLE = 1000, 30
-
-
-class Extremes:
-    """Over the report times that have a solution: the ranges of values, and the first and last pressures."""
-
-    def __init__(self, nodes: int, links: int) -> None:
-        self.count = 0
-        self.low, self.high, self.low_time, self.cut_off_time = (np.full(nodes, np.nan) for _ in range(4))
-        self.first, self.last = self.low, self.high
-        self.fastest, self.fastest_time, self.least_flow, self.most_flow = (np.full(links, np.nan) for _ in range(4))
-
-    def add(self, solution: Solution) -> None:
-        if solution.converged:
-            self.first, self.last = self.first if self.count else solution.pressure, solution.pressure
-            self.count += 1
-            self.low_time[~(solution.pressure >= self.low) & ~np.isnan(solution.pressure)] = solution.time
-            self.cut_off_time[np.isnan(solution.pressure) & np.isnan(self.cut_off_time)] = solution.time
-            self.fastest_time[~(solution.velocity <= self.fastest)] = solution.time
-            self.low, self.high = np.fmin(self.low, solution.pressure), np.fmax(self.high, solution.pressure)
-            self.fastest = np.fmax(self.fastest, solution.velocity)
-            self.least_flow, self.most_flow = (
-                np.fmin(self.least_flow, solution.flow),
-                np.fmax(self.most_flow, solution.flow),
-            )
-
-
-class WorstPeriod:
-    """Keeps the period with the lowest pressure at a consumer, of those that pass by.
-
-    With water quality it keeps the last that has a solution, which owes least to the initial qualities.
-    """
-
-    period: Solution
-
-    def watching(self, periods: Iterable[Solution]) -> Iterator[Solution]:
-        record, served = None, None
-        for period in periods:
-            served = ranked_nodes(period.network) if served is None else served
-            lowest = np.fmin.reduce(period.pressure[served], initial=np.inf)
-            lowest = -period.time if period.substance else lowest
-            if record is None or (not period.converged, lowest) < record:
-                self.period, record = period, (not period.converged, lowest)
-            yield period
+_EVENTS_FOR_PEOPLE = 30
 
 
 def run_page(
@@ -104,14 +63,14 @@ def run_page(
         "energy": lambda: None if energy_faults(run.network) else energy_document(run.energy, view.units),
         "quality": lambda: run.substance and quality_document(run.substance, _mass_balance(run)),
         "events": lambda: (
-            _event_document(event, view.units) | {"clock": clock_words(run.network, event.time)} for event in run.events
+            event_document(event, view.units) | {"clock": clock_words(run.network, event.time)} for event in run.events
         ),
     }
     tables: dict[str, Iterable[Table]] = {
         "nodes": (timed(instant.node_table(period, view), period) for period in periods),
         "links": (timed(instant.link_table(period, view), period) for period in periods),
         "trace": (timed(instant.trace_table(period, view.units), period) for period in periods),
-        "events": after_the_run(_event_tables(run, view.units)),
+        "events": after_the_run(event_tables(run, view.units)),
         "balance": after_the_run(balance()),
     }
     if not energy_faults(run.network):
@@ -262,24 +221,3 @@ def _extreme_tables(run: Run, extremes: Extremes, units: Units) -> Iterator[Tabl
         Column("at", extremes.fastest_time, SECONDS),
     ]
     yield Table("Flows", [*instant.link_labels(network), *columns], extremes.fastest, "the fastest")
-
-
-def _event_tables(run: Run, units: Units) -> Iterator[Table]:
-    events = iter(run.events)
-    yield clock_last(event_table(list(islice(events, _EVENTS_AT_A_TIME)), units), run.network)
-    while some := list(islice(events, _EVENTS_AT_A_TIME)):
-        yield clock_last(event_table(some, units), run.network)
-
-
-def event_table(events: list[Event], units: Units) -> Table:
-    rows = [_event_document(event, units) for event in events]
-    kinds = {"time": SECONDS, "id": None, "type": None, "state": None, "setting": NO_UNIT, "unit": None, "cause": None}
-    return Table("Events", [Column(key, [row[key] for row in rows], unit) for key, unit in kinds.items()])
-
-
-def _event_document(event: Event, units: Units) -> dict[str, object]:
-    unit = setting_unit(units, codes.LINK_KINDS.index(event.type)) if event.type in codes.LINK_KINDS else NO_UNIT
-    return event._asdict() | {
-        "setting": event.setting / unit.size,
-        "unit": "" if np.isnan(event.setting) else unit.label,
-    }

@@ -8,9 +8,10 @@ import numpy as np
 from hydronet.arrays import Floats, Ints
 from hydronet.errors import counted, shorten
 from hydronet.network import codes
+from hydronet.network.clock import clock_words, time_words
 from hydronet.network.model import Network
 from hydronet.network.units import Units
-from hydronet.output.clock import clock_last, clock_words, time_words
+from hydronet.output.clock import clock_last
 from hydronet.output.demand_law import DEMAND_WORDS, shirzad_lines
 from hydronet.output.ranking import at_consumers, lowest_consumer, ranked_nodes
 from hydronet.output.rounding import SCIENTIFIC

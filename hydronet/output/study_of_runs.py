@@ -10,9 +10,10 @@ from hydronet.analysis.study.digest import Runs
 from hydronet.analysis.study.spread import Spread, breaches
 from hydronet.analysis.study.through_time import RunStudy
 from hydronet.errors import counted
+from hydronet.network.clock import clock_words
 from hydronet.network.units import HOURS, Units
 from hydronet.output import study as instant
-from hydronet.output.clock import clock_last, clock_words, span_words, with_clock
+from hydronet.output.clock import clock_last, span_words, with_clock
 from hydronet.output.ranking import ranked_nodes
 from hydronet.output.solution import View
 from hydronet.output.table import NO_UNIT, SECONDS, Block, Column, Page, Table, amount, stacked

@@ -143,3 +143,8 @@ def amount(value: float, unit: Unit = NO_UNIT) -> str:
     number = value / unit.size + 0.0
     text = f"{number:,.0f}" if 1000 <= abs(number) < 1e12 else f"{number:.4g}"
     return f"{text}{' ' * (unit.label not in ('', '%'))}{unit.label}" if np.isfinite(number) else "undefined"
+
+
+def rough_amount(value: float, unit: Unit) -> str:
+    """To three digits, for a label or a statistic."""
+    return amount(float(f"{value / unit.size:.3g}") * unit.size, unit)

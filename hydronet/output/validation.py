@@ -6,9 +6,8 @@ from dataclasses import asdict
 import numpy as np
 
 from hydronet.errors import Notice, Problem, counted
-from hydronet.network.clock import format_time
+from hydronet.network.clock import clock_words, format_time
 from hydronet.network.model import Network
-from hydronet.output.clock import clock_words
 from hydronet.output.machine import SCHEMA
 from hydronet.output.solution import heading, size_line
 from hydronet.output.table import NO_UNIT, Column, Page, Summary, Table

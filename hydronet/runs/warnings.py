@@ -4,25 +4,14 @@ from collections.abc import Iterator
 
 from hydronet.errors import Notice, listing
 from hydronet.hydraulics.diagnosis import describe
-from hydronet.network.clock import clock_time, format_time
+from hydronet.network.clock import time_words
 from hydronet.network.model import Network
-from hydronet.network.units import DAY
 from hydronet.physics.outlets import DemandLaw
 from hydronet.runs.preparation import Setup
 from hydronet.timeline.concerns import CONCERNS, NODE_CONCERNS
 from hydronet.timeline.progress import Progress, Watch
 
 _NARROW_SPAN = 0.1
-
-
-def clock_words(network: Network, time: float) -> str:
-    """Such as `7:30 PM`, or `day 2, 7:30 AM`."""
-    day = (network.times.start_clock + int(time)) // DAY
-    return f"day {day + 1}, " * bool(day) + clock_time(network.times, time)
-
-
-def time_words(network: Network, time: float) -> str:
-    return f"{format_time(time)} ({clock_words(network, time)})"
 
 
 def concerns(setup: Setup, watch: Watch) -> Iterator[tuple[float, Notice]]:

@@ -10,10 +10,11 @@ from matplotlib.colors import Normalize
 from hydronet.analysis.diff import Effects
 from hydronet.arrays import Floats
 from hydronet.inp.differences import Difference
+from hydronet.network.clock import time_words
 from hydronet.network.model import Network
 from hydronet.network.placement import is_drawn, paths, positions
 from hydronet.network.units import Units
-from hydronet.output.clock import span_words, time_words
+from hydronet.output.clock import span_words
 from hydronet.output.drawn_edits import EDIT_COLOURS, Edit, edit_of, removed_shapes
 from hydronet.output.plots.basemap import HEIGHT, WIDTH, Symbol, call_out, draw_symbols, frame, middle_of, node_size
 from hydronet.output.plots.canvas import GREY, figure, title_of

@@ -8,10 +8,10 @@ from matplotlib.axes import Axes
 from hydronet.analysis.loggers.fit import Fit, SensorFit
 from hydronet.network.clock import format_time
 from hydronet.network.units import HOUR, Unit, Units
-from hydronet.output.drawing import rough_amount
 from hydronet.output.fit import reading_units, sensor_table
 from hydronet.output.plots.canvas import BLUE, GREY, RED, figure, label
 from hydronet.output.plots.time_axis import tick_hours
+from hydronet.output.table import rough_amount
 
 _MOST_SENSORS, _COLUMNS = 36, 4
 _MOST_VECTOR_POINTS = 5000

@@ -12,11 +12,11 @@ from matplotlib.transforms import Bbox
 
 from hydronet.arrays import Floats
 from hydronet.network import codes
+from hydronet.network.clock import time_words
 from hydronet.network.model import Network
 from hydronet.network.placement import is_drawn, paths, positions
 from hydronet.network.quality_data import CHEMICAL
 from hydronet.network.units import Units
-from hydronet.output.clock import time_words
 from hydronet.output.drawing import AMOUNT_COLOURS, PRESSURE_COLOURS, VELOCITY_COLOURS
 from hydronet.output.plots.basemap import HEIGHT, WIDTH, Symbol, draw_symbols, frame, middle_of, node_size
 from hydronet.output.plots.canvas import GREY, HALO, figure, label, title_of

@@ -11,12 +11,13 @@ from hydronet.analysis.loggers.sensors import Sensor
 from hydronet.errors import counted
 from hydronet.network.units import Unit, Units
 from hydronet.output.calibration import calibration_page
-from hydronet.output.drawing import Element, Family, rough_amount
+from hydronet.output.drawing import Element, Family
 from hydronet.output.fit import reading_units, sensor_table
 from hydronet.output.report.content import Axis, Chart, Charts, Finding, Layer, Line, Listing, Marks, Report, Section
 from hydronet.output.report.layers import head_decimals, word_layer
 from hydronet.output.report.scales import change_bounds
 from hydronet.output.report.studies import blocks_of
+from hydronet.output.table import rough_amount
 
 _MOST_POINTS = 2000  # in the chart of one sensor
 # Classes taken from the values would paint the noise of a good fit in the strongest colours.

@@ -9,9 +9,10 @@ from hydronet.analysis.diff import Effects, directions
 from hydronet.arrays import Floats, Ints
 from hydronet.errors import Notice, listing
 from hydronet.inp.differences import Difference
+from hydronet.network.clock import time_words
 from hydronet.network.model import Network
 from hydronet.network.units import Units
-from hydronet.output.clock import span_words, time_words
+from hydronet.output.clock import span_words
 from hydronet.output.drawing import Element
 from hydronet.output.drawn_edits import EDIT_COLOURS, edit_of, removed_shapes
 from hydronet.output.recording import Recording, reading

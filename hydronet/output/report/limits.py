@@ -8,9 +8,9 @@ from hydronet.analysis.limit_set import FAMILIES, OF_QUALITY
 from hydronet.analysis.limits import Check
 from hydronet.analysis.violations import Violation
 from hydronet.errors import counted
+from hydronet.network.clock import time_words
 from hydronet.network.model import Network
 from hydronet.network.units import Units
-from hydronet.output.clock import time_words
 from hydronet.output.drawing import Element, Family
 from hydronet.output.report.content import Finding, Listing, Marks, Part, Section
 from hydronet.output.table import amount

@@ -8,14 +8,14 @@ import numpy as np
 
 from hydronet.analysis.penalties import Curves
 from hydronet.analysis.performance import performance
+from hydronet.network.clock import time_words
 from hydronet.network.units import Units
-from hydronet.output.clock import time_words
 from hydronet.output.drawing import Element, Family
+from hydronet.output.events import event_table
 from hydronet.output.performance import performance_page
 from hydronet.output.recording import Recording
 from hydronet.output.report.content import Axis, Chart, Charts, Line, Listing, Part, Section
 from hydronet.output.report.render import MOST_ROWS
-from hydronet.output.run import event_table
 from hydronet.output.table import Summary, Table
 from hydronet.runs.simulate import Run
 from hydronet.runs.simulation import Simulation

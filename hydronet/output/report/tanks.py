@@ -6,14 +6,14 @@ import numpy as np
 
 from hydronet.arrays import Floats
 from hydronet.errors import listing
+from hydronet.network.clock import time_words
 from hydronet.network.model import Network
 from hydronet.network.tank_levels import share_full, usable_volume
 from hydronet.network.units import Units
-from hydronet.output.clock import time_words
 from hydronet.output.drawing import Element
+from hydronet.output.extremes import Extremes
 from hydronet.output.recording import Recording
 from hydronet.output.report.content import Axis, Chart, Charts, Finding, Line, Listing, Section
-from hydronet.output.run import Extremes
 from hydronet.output.table import PERCENT, Column, Table
 from hydronet.output.tanks import level_columns
 from hydronet.runs.journal import Event
