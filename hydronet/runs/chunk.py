@@ -166,7 +166,7 @@ class ChunkSolver:
         course = self.setup.course(keeping.duration, keeping.first_report, report_step, like_epanet=like_epanet)
         self._run(course, scenarios, chunk, keeping.nodes, keeping.links)
         for row, notice in chunk.failures.items():
-            chunk.failures[row] = at_time(notice, int(chunk.failure_time[row]), False)
+            chunk.failures[row] = at_time(self.setup.network, notice, int(chunk.failure_time[row]))
         return chunk
 
     @cached_property

@@ -148,7 +148,8 @@ class Run:
         periods = Periods(runner).through_time(course, variations, self.network, self._record, self._transport)
         for solution, seconds in periods:
             if solution.failure and not self.failure:
-                self.failure = at_time(solution.failure, solution.time, not seconds and solution.time < self.duration)
+                ends_early = not seconds and solution.time < self.duration
+                self.failure = at_time(self.network, solution.failure, solution.time, ends_early)
             yield solution
 
     def _record(self, rows: Floats) -> None:

@@ -4,7 +4,7 @@ from numbers import Real
 
 from hydronet.errors import InputError, Notice, Problem, wrong_kind
 from hydronet.network.checks import LARGEST_NUMBER, step_count_fault
-from hydronet.network.clock import format_time, report_times
+from hydronet.network.clock import report_times, time_words
 from hydronet.network.model import Network
 
 
@@ -16,10 +16,9 @@ def whole_seconds(name: str, time: object) -> int:
     return round(float(time))
 
 
-def at_time(failure: Notice, time: int, ends_early: bool) -> Notice:
-    return Notice(
-        failure.code, f"At {format_time(time)}: {failure.message}{' The run ends here.' * ends_early}", failure.ids
-    )
+def at_time(network: Network, failure: Notice, time: int, ends_early: bool = False) -> Notice:
+    ending = " The run ends here." * ends_early
+    return Notice(failure.code, f"At {time_words(network, time)}: {failure.message}{ending}", failure.ids)
 
 
 def run_times(network: Network, duration: int | None, at: int | None) -> tuple[int, int]:

@@ -148,7 +148,8 @@ def test_tanks_that_fall_or_run_dry_are_told(read_text):
     )
     assert short.tank_levels[:, 0] == pytest.approx([2, 2 - fall, 2 - fall], abs=1e-4)
     assert codes(short) == {"tanks-lower"}
-    assert "R1 at 1:51" in next(each.message for each in long.warnings if each.code == "tank-runs-dry")
+    dry = next(each.message for each in long.warnings if each.code == "tank-runs-dry")
+    assert re.search(r"R1 at 1:51:\d\d \(1:51 AM\)", dry)
     assert not codes(hydronet.schedule(read_text(text), rota=np.zeros((1, 3)), horizon=HOUR)) - {"zone-unserved"}
 
 

@@ -203,7 +203,7 @@ def test_a_step_without_a_solution_is_marked(tank, write):
     text = (INPUTS / "differ" / "fcv-below-demand.inp").read_text().replace("[END]", tank + "[PATTERNS]\n1 0.5 1 0.5\n")
     document = run_json("solve", write(text), "--duration", 2, code=3)
     assert [period["converged"] for period in document["periods"]] == [True, False, True][: 2 if tank else 3]
-    assert document["reason"].startswith("At 1:00")
+    assert document["reason"].startswith("At 1:00 (1:00 AM): ")
     assert np.isnan(hydronet.simulate(hydronet.read(write(text)), duration=7200).flow[1]).all()
 
 

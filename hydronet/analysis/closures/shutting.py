@@ -113,6 +113,6 @@ def _steps(periods: Periods, overrides: Sequence[Override], outage: int) -> Iter
     variations = lower_scenarios(setup.system, setup.overrides, Scenarios(1, overrides=[overrides]), outage)
     for step, seconds in periods.through_time(setup.course(outage, 0, 0), variations, setup.network):
         if step.failure and step.time < outage:
-            raise NoSolutionError(at_time(step.failure, step.time, False))
+            raise NoSolutionError(at_time(step.network, step.failure, step.time))
         if seconds:
             yield step, seconds

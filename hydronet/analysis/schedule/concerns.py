@@ -8,7 +8,7 @@ from hydronet.analysis.schedule.scoring import Instants, Scorer
 from hydronet.analysis.schedule.tally import Outcomes
 from hydronet.arrays import Floats
 from hydronet.errors import Notice, listing
-from hydronet.network.clock import format_time
+from hydronet.network.clock import time_words
 from hydronet.physics.outlets import DemandLaw
 from hydronet.physics.status import NEGATIVE_PRESSURE
 
@@ -26,7 +26,7 @@ def concerns(scorer: Scorer, law: DemandLaw, outcome: Outcomes, instants: Instan
         message = f"Never supplied at a useful pressure, so the objective is about 0: {listing(starved)}."
         yield Notice("zone-unserved", message, starved)
     if law.model == "dda" and outcome.lowest.min() < NEGATIVE_PRESSURE:
-        moment = format_time(int(outcome.lowest.argmin()) * scorer.period)
+        moment = time_words(scorer.network, int(outcome.lowest.argmin()) * scorer.period)
         message = f"Pressure is negative at a supplied consumer at {moment}; see --demand-model."
         yield Notice("negative-pressure", message)
     if scorer.first_failure:
@@ -43,7 +43,7 @@ def _of_tanks(scorer: Scorer, instants: Instants) -> Iterator[Notice]:
         if depth > 0 and level[0] - level[-1] > _NOTABLE_FALL * depth:
             lower[name] = f"{name} (by {(level[0] - level[-1]) / depth:.0%} of its range)"
         if (empties := is_empty[1:] & ~is_empty[:-1]).any():
-            dry[name] = f"{name} at {format_time(times[1 + empties.argmax()])}"
+            dry[name] = f"{name} at {time_words(network, times[1 + empties.argmax()])}"
     if lower:
         message = f"The rota ends with tanks lower than they began: {listing([*lower.values()])}."
         yield Notice("tanks-lower", message, tuple(lower))
