@@ -93,14 +93,12 @@ def _criticality(request: "Request") -> "Criticality":
 def _judge(result: "Criticality", most: float | None) -> None:
     """A shutdown without an answer cannot pass a limit."""
     from hydronet.cli.messages import stop_if_failed, stop_if_missed
-    from hydronet.errors import Notice, counted, listing
+    from hydronet.errors import Notice, counted
+    from hydronet.output.criticality import judged, loss_words
 
-    judged, noun = (result.segments, "segment") if result.segments else (result.closures, "closure")
-    if most is not None and (worst := [judged.ids[row] for row in judged.ranking if judged.share[row] > most]):
-        stop_if_missed(
-            [f"More than {100 * most:g}% of the demand is lost by {counted(len(worst), noun)}: {listing(worst)}."]
-        )
-    if judged.failures and (most is not None or not judged.converged.any()):
-        stop_if_failed(
-            Notice("shutdowns-failed", f"The shortfall of {counted(len(judged.failures), noun)} is not known.")
-        )
+    if most is not None and (loss := loss_words(result, most)):
+        stop_if_missed([loss])
+    shutdowns, noun = judged(result)
+    if shutdowns.failures and (most is not None or not shutdowns.converged.any()):
+        unknown = counted(len(shutdowns.failures), noun)
+        stop_if_failed(Notice("shutdowns-failed", f"The shortfall of {unknown} is not known."))

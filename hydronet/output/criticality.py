@@ -7,7 +7,7 @@ import numpy as np
 
 from hydronet.analysis.closures.result import Criticality, Shutdowns
 from hydronet.arrays import Ints
-from hydronet.errors import counted
+from hydronet.errors import counted, listing
 from hydronet.network.clock import format_time
 from hydronet.network.placement import paths
 from hydronet.network.units import Units
@@ -59,6 +59,25 @@ def criticality_geojson(result: Criticality, units: Units) -> Page:
     return collection(network, _members(result, units), features(), result.warnings)
 
 
+def judged(result: Criticality) -> tuple[Shutdowns, str]:
+    """The shutdowns that are ranked and held to a limit, and what one is called."""
+    return (result.segments, "segment") if result.segments else (result.closures, "closure")
+
+
+def rows_beyond(result: Criticality, most: float | None) -> list[int]:
+    """Of those that lose a greater share of the demand, the worst first."""
+    shutdowns, _ = judged(result)
+    return [] if most is None else [row for row in shutdowns.ranking.tolist() if shutdowns.share[row] > most]
+
+
+def loss_words(result: Criticality, most: float) -> str:
+    """Empty if none loses more."""
+    shutdowns, noun = judged(result)
+    names = [shutdowns.ids[row] for row in rows_beyond(result, most)]
+    words = f"More than {amount(most, PERCENT)} of the demand is lost by {counted(len(names), noun)}: {listing(names)}."
+    return words * bool(names)
+
+
 def outage_words(result: Criticality) -> str:
     return f"for {format_time(result.outage)}" if result.outage else "for an instant"
 
@@ -106,7 +125,7 @@ def _ranking(result: Criticality, name: str) -> Ints:
 
 
 def _consumer_table(result: Criticality, units: Units) -> Table:
-    shown, noun = (result.segments, "segment") if result.segments else (result.closures, "closure")
+    shown, noun = judged(result)
     rows = [(shown.ids[row], *hit) for row in shown.ranking for hit in shown.worst_hit[row].items()]
     shutdowns, consumers, lost = zip(*rows, strict=True) if rows else ((), (), ())
     columns = [Column(noun, shutdowns), Column("id", consumers), Column("shortfall", lost, units.flow)]

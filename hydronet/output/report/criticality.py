@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from hydronet.analysis.closures.result import Criticality
-from hydronet.errors import counted, listing
+from hydronet.errors import counted
 from hydronet.network.units import Units
 from hydronet.output.classed_map import criticality_map
-from hydronet.output.criticality import criticality_page, outage_words
+from hydronet.output.criticality import criticality_page, judged, loss_words, outage_words, rows_beyond
 from hydronet.output.drawing import Element, Family
 from hydronet.output.report.content import Finding, Layer, Listing, Marks, Report, Section
 from hydronet.output.report.layers import word_layer
@@ -36,7 +36,7 @@ def criticality_report(result: Criticality, units: Units, max_shortfall: float |
         units,
         summary,
         f"Who goes short when each {'segment' if result.segments else 'link'} is shut {outage_words(result)}",
-        [*_verdict(result, max_shortfall, list(beyond)), *_findings(result, places, units)],
+        [*_verdict(result, max_shortfall), *_findings(result, places, units)],
         [*class_layers(criticality_map(result), "Demand lost"), *_layers(result, members, tables[0])] if tables else [],
         [Marks("Loses too much", "#000000", {places[name]: note for name, note in beyond.items()})],
         [Section(table.title, [Listing(replace(table, title=""), leads[table.title])]) for table in tables],
@@ -58,22 +58,21 @@ def _beyond(result: Criticality, most: float | None) -> dict[str, str]:
     """A note on each shutdown that loses more, the worst first."""
     if most is None:
         return {}
-    shown = result.segments or result.closures
+    shown, _ = judged(result)
     return {
         shown.ids[row]: f"{amount(shown.share[row], PERCENT)}, against a limit of {amount(most, PERCENT)}"
-        for row in shown.ranking
-        if shown.share[row] > most
+        for row in rows_beyond(result, most)
     }
 
 
-def _verdict(result: Criticality, most: float | None, beyond: Sequence[str]) -> list[Finding]:
+def _verdict(result: Criticality, most: float | None) -> list[Finding]:
     """A shutdown without an answer cannot pass."""
     if most is None:
         return []
-    shown, noun = (result.segments, "segment") if result.segments else (result.closures, "closure")
+    shown, noun = judged(result)
     limit = f"more than {amount(most, PERCENT)} of the demand"
-    if beyond:
-        return [Finding(f"FAILED: {limit} is lost by {counted(len(beyond), noun)}: {listing(beyond)}.", "bad")]
+    if loss := loss_words(result, most):
+        return [Finding(f"FAILED. {loss}", "bad")]
     if shown.failures:
         unknown = counted(len(shown.failures), noun)
         return [Finding(f"NOT KNOWN whether {limit} is lost: there is no solution for {unknown}.", "bad")]
@@ -81,7 +80,7 @@ def _verdict(result: Criticality, most: float | None, beyond: Sequence[str]) -> 
 
 
 def _findings(result: Criticality, places: dict[str, Element], units: Units) -> list[Finding]:
-    shown = result.segments or result.closures
+    shown, _ = judged(result)
     harmful = [row for row in shown.ranking if shown.share[row] > 0]
     if not harmful:
         return [] if shown.failures else [Finding("No shutdown leaves anyone short.", "good")]
