@@ -1,8 +1,9 @@
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Unpack
 
 import click
 
 from hydronet.cli import changing, options, timing
+from hydronet.cli.flags import Flags
 from hydronet.cli.help import Command
 
 if TYPE_CHECKING:
@@ -31,7 +32,7 @@ if TYPE_CHECKING:
 @options.tolerance
 @options.workers
 @options.output("closures", "segments", "valves", "consumers", formats=("geojson", "html"))
-def command(**given: object) -> None:
+def command(**flags: Unpack[Flags]) -> None:
     """Close each pipe, pump and valve in turn, and rank them by the demand that is lost.
 
     Demand is pressure-driven: as in the file, or else by Wagner's law from 0 to 20 psi (14.06 m).
@@ -47,10 +48,9 @@ def command(**given: object) -> None:
     from hydronet.output.classed_map import criticality_map
     from hydronet.output.criticality import criticality_geojson, criticality_page, outage_words
 
-    if given["table"] in ("segments", "valves") and given["valves"] is None:
-        raise click.UsageError(f"The table {given['table']} needs --valves.")
-    request = Request(given, {".geojson": "geojson"} | options.HTML_SUFFIXES)
-    flags = request.flags
+    if flags["table"] in ("segments", "valves") and flags["valves"] is None:
+        raise click.UsageError(f"The table {flags['table']} needs --valves.")
+    request = Request(flags, {".geojson": "geojson"} | options.HTML_SUFFIXES)
     with request.reporting_failure():
         result = _criticality(request)
     if request.format == "geojson":

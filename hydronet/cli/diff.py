@@ -1,9 +1,10 @@
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Unpack
 
 import click
 
 from hydronet.cli import changing, options, timing
+from hydronet.cli.flags import Flags
 from hydronet.cli.help import Command
 
 if TYPE_CHECKING:
@@ -30,7 +31,7 @@ if TYPE_CHECKING:
 @options.demand
 @options.iteration
 @options.output("differences", "pressures", "flows", "levels", "supply", formats=("html",))
-def command(**flags: object) -> None:
+def command(**flags: Unpack[Flags]) -> None:
     """List what changed in the model, by element, and then what that did to pressures, flows, levels and supply.
 
     --set and --scenario change NEW.inp. With them it may be left out, and is then OLD.inp.
@@ -44,33 +45,30 @@ def command(**flags: object) -> None:
     from hydronet.cli.request import Request
     from hydronet.errors import listing
     from hydronet.inp.differences import differences
-    from hydronet.inp.reader import read
     from hydronet.output.diff import diff_page
     from hydronet.output.report.diff import BothRuns, diff_report
 
-    if flags["path"] is None and not (flags["set"] or flags["scenarios"]):
+    has_two_files = bool(flags["path"])
+    if not has_two_files and not (flags["set"] or flags["scenarios"]):
         raise click.UsageError("Give a second file to compare with, or changes with --set.")
-    request = Request(flags | {"path": flags["path"] or flags["baseline"]}, options.HTML_SUFFIXES)
-    given, new, units = request.flags, request.network, request.units
-    old = (
-        read(given["baseline"], encoding=given["encoding"], cache=not given["no_cache"])
-        if flags["path"]
-        else request.model
-    )
+    flags["path"] = flags["path"] or flags["baseline"]
+    request = Request(flags, options.HTML_SUFFIXES)
+    new, units = request.network, request.units
+    old = request.other_model(flags["baseline"]) if has_two_files else request.model
     old_warnings = _of("old", tuple(notice for notice in old.warnings if notice not in new.warnings))
     found, limit = differences(old, new, units), request.in_si("max_pressure_change", units.pressure)
     kept = BothRuns(old, new) if request.format == "html" else None
     effects, failure, warnings = _solve_both(request, old, new, kept)
-    is_si, show_all = given["units"] == "si", given["show_all"] or bool(kept)
+    is_si, show_all = flags["units"] == "si", flags["show_all"] or bool(kept)
     page = diff_page(new, found, effects, failure, limit, units, is_si, show_all, old_warnings + warnings)
     if kept:
         request.write_report(diff_report(page, kept, found, effects, failure, units))
     else:
         request.write(page, "differences")
-    if given["plot"]:
+    if flags["plot"]:
         from hydronet.output.plots.diff import plot_diff
 
-        plot_diff(given["plot"], old, new, found, effects, units)
+        plot_diff(flags["plot"], old, new, found, effects, units)
     stop_if_failed(failure)
     beyond = () if limit is None else effects.beyond(limit)
     stop_if_missed([f"Pressure changes by more than --max-pressure-change at {listing(beyond)}."] * bool(beyond))

@@ -9,7 +9,7 @@ from hydronet.cli.flags import Demand, Flags, Iteration, ManySolves, SheetFormat
 from hydronet.cli.messages import report_warnings
 from hydronet.cli.options import Number
 from hydronet.errors import InputError
-from hydronet.inp.reader import display_name, read_bytes, read_data
+from hydronet.inp.reader import display_name, read, read_bytes, read_data
 from hydronet.network.clock import is_time_of_day, time_since_start
 from hydronet.network.model import Network
 from hydronet.network.units import DAY, Unit, Units
@@ -45,6 +45,10 @@ class Inputs:
         )
         report_warnings(network.warnings)
         return network
+
+    def other_model(self, path: str) -> Network:
+        """An older one to compare with, read in the same way."""
+        return read(path, encoding=self.flags["encoding"], cache=not self.flags["no_cache"])
 
     @cached_property
     def units(self) -> Units:

@@ -1,6 +1,9 @@
+from typing import Unpack
+
 import click
 
 from hydronet.cli import changing, judging, options, timing
+from hydronet.cli.flags import Flags
 from hydronet.cli.help import Command
 
 
@@ -23,7 +26,7 @@ from hydronet.cli.help import Command
 @timing.quality
 @options.demand
 @options.iteration
-def command(**given: object) -> None:
+def command(**flags: Unpack[Flags]) -> None:
     """Write one page that works offline: what needs attention, a map to explore, tanks, pumps and events.
 
     The limits are those of check, except that with none given slow pipes are not flagged.
@@ -39,8 +42,7 @@ def command(**given: object) -> None:
     from hydronet.output.report.page import make_report
     from hydronet.runs.solve import solve
 
-    request = Request(given, only="html")
-    flags = request.flags
+    request = Request(flags, only="html")
     curves = read_curves(flags["curves"], encoding=flags["encoding"]) if flags["curves"] else None
     limits = judging.limit_set(request)
     if timing.is_timed(flags):

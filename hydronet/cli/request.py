@@ -1,11 +1,10 @@
 """One run of a command: it writes results with their premises and warnings, or says why there are none."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import cast
 
 import click
 
@@ -29,14 +28,13 @@ from hydronet.output.table import Column, Page, Summary, Table, quantity_units
 class Request(Premises, Destination):
     def __init__(
         self,
-        flags: Mapping[str, object],
+        flags: Flags,
         format_of_suffix: dict[str, str] | None = None,
         only: str | None = None,
         lists_scenarios: bool = False,
     ) -> None:
-        typed = cast(Flags, flags)
-        Premises.__init__(self, typed, lists_scenarios)
-        Destination.__init__(self, typed, format_of_suffix, only)
+        Premises.__init__(self, flags, lists_scenarios)
+        Destination.__init__(self, flags, format_of_suffix, only)
         self._has_reported_failure = False
 
     @cached_property

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 
@@ -21,7 +20,7 @@ class Column:
     """Numbers in SI with the unit to show them in, or text and flags where `unit` is None."""
 
     key: str
-    values: Any  # an array
+    values: np.ndarray
     unit: Unit | None = None
     decimals: int | None = None  # for people; chosen from the values where None
 

@@ -92,7 +92,7 @@ def _findings(result: Criticality, places: dict[str, Element], units: Units) -> 
 
 def _layers(result: Criticality, members: dict[str, list[Element]], table: Table) -> list[Layer]:
     """Each element shows the row of its closure or segment."""
-    names: Sequence[str] = table.columns[0].values
+    names = table.columns[0].values
     costs = table.only(*(column.key for column in table.columns if column.key not in ("type", "nodes", "links")))
     numbers: dict[Family, dict[str, int]] = {"node": result.network.node_numbers, "link": result.network.link_numbers}
     layers = []
