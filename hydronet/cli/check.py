@@ -57,12 +57,11 @@ def command(**flags: Unpack[Flags]) -> None:
 
 def _check(request: "Request") -> "Check":
     from hydronet.analysis.limits import with_outcome
-    from hydronet.runs.solve import solve
 
     limits = judging.limit_set(request)
     if not timing.is_timed(request.flags):
         judge = judging.judge(request, limits, None)
-        result = judge(solve(request.instant, request.flags["method"], **request.iteration(), **request.demand()))
+        result = judge(request.solve(request.instant))
         timing.mention_duration(request)
         return result
     with timing.started_run(request) as (run, periods):

@@ -79,20 +79,16 @@ def _solve_both(
 ) -> tuple["Effects", "Notice | None", tuple["Notice", ...]]:
     from hydronet.analysis.diff import effects
     from hydronet.runs.simulate import Run
-    from hydronet.runs.solve import solve
 
-    method = request.flags["method"]
     if timing.is_timed(request.flags):
         with timing.started_run(request) as (run, periods):
             settings = timing.run_settings(request)
             settings["duration" if request.flags["at"] is None else "at"] = run.duration
-            old_run = Run(old, method, **settings)
+            old_run = Run(old, request.flags["method"], **settings)
             found = effects(old, new, *(kept.watching(old_run, periods, run.duration) if kept else (old_run, periods)))
         failures, warnings = (old_run.failure, run.failure), (old_run.warnings, run.warnings)
     else:
-        before, after = (
-            solve(each, method, **request.iteration(), **request.demand()) for each in (old, request.instant)
-        )
+        before, after = request.solve(old), request.solve(request.instant)
         found = effects(old, new, *(kept.watching([before], [after], 0) if kept else ([before], [after])))
         failures, warnings = (before.failure, after.failure), (before.warnings, after.warnings)
         timing.mention_duration(request)

@@ -75,14 +75,11 @@ def judge(request: "Request", limits: "LimitSet | None", duration: int | None) -
 
 def _baseline(request: "Request", path: str, duration: int | None) -> "Results":
     """Changes are made to the new model only. The baseline is solved in the same way, for the same times."""
-    from hydronet.inp.reader import read
     from hydronet.runs.simulate import Run
-    from hydronet.runs.solve import solve
 
-    given = request.flags
-    old = read(path, encoding=given["encoding"], cache=not given["no_cache"])
+    old = request.other_model(path)
     if duration is None:
-        return solve(old, given["method"], **request.iteration(), **request.demand())
+        return request.solve(old)
     settings = timing.run_settings(request)
     settings["duration"] = duration
-    return Run(old, given["method"], **settings)
+    return Run(old, request.flags["method"], **settings)

@@ -40,7 +40,6 @@ def command(**flags: Unpack[Flags]) -> None:
     from hydronet.cli.messages import stop_if_failed
     from hydronet.cli.request import Request
     from hydronet.output.report.page import make_report
-    from hydronet.runs.solve import solve
 
     request = Request(flags, only="html")
     curves = read_curves(flags["curves"], encoding=flags["encoding"]) if flags["curves"] else None
@@ -51,7 +50,7 @@ def command(**flags: Unpack[Flags]) -> None:
         timing.mention_quality(request)
     else:
         judge = judging.judge(request, limits, None)
-        solution = solve(request.instant, flags["method"], **request.iteration(), **request.demand())
+        solution = request.solve(request.instant)
         report = make_report(solution, [solution], request.units, judge, curves)
         timing.mention_duration(request)
     request.write_report(report)

@@ -23,6 +23,8 @@ from hydronet.output.machine import SCHEMA, write_csv, write_json
 from hydronet.output.report.content import Report
 from hydronet.output.solution import View, heading, size_line
 from hydronet.output.table import Column, Page, Summary, Table, quantity_units
+from hydronet.runs.solution import Solution
+from hydronet.runs.solve import solve
 
 
 class Request(Premises, Destination):
@@ -58,6 +60,11 @@ class Request(Premises, Destination):
                 progress=lambda time: show(time / moment),
                 **demand,
             )
+
+    def solve(self, network: Network) -> Solution:
+        """Its time 0, as the flags of the solver ask."""
+        keeps_iterates = self.flags.get("iterates", False)
+        return solve(network, self.flags["method"], keep_iterates=keeps_iterates, **self.iteration(), **self.demand())
 
     @cached_property
     def view(self) -> View:

@@ -66,12 +66,8 @@ def command(**flags: Unpack[Flags]) -> None:
 def _solve_instant(request: "Request", view: "View") -> "Solution":
     from hydronet.output.iterates import iterates_page
     from hydronet.output.solution import solution_page
-    from hydronet.runs.solve import solve
 
-    flags = request.flags
-    solution = solve(
-        request.instant, flags["method"], keep_iterates=flags["iterates"], **request.iteration(), **request.demand()
-    )
+    flags, solution = request.flags, request.solve(request.instant)
     page = iterates_page(solution, view) if flags["iterates"] else solution_page(solution, view, flags["trace"])
     if request.format == "geojson":
         _write_geojson(request, solution, view, solution.warnings)
