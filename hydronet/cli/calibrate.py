@@ -54,7 +54,7 @@ def command(**flags: Unpack[Flags]) -> None:
     from hydronet.output.calibration import calibration_page
     from hydronet.output.files import atomic_file
     from hydronet.output.network_file import file_content
-    from hydronet.output.solution import heading
+    from hydronet.output.solution import title_of
 
     request = Request(flags, options.HTML_SUFFIXES)
     readings = as_timed(request.network, observing.readings(request), request.moment or 0)
@@ -85,6 +85,6 @@ def command(**flags: Unpack[Flags]) -> None:
     if flags["plot"]:
         from hydronet.output.plots.fit import plot_fit
 
-        plot_fit(flags["plot"], heading(result.network), result.after.whole, request.units, result.before.whole)
+        plot_fit(flags["plot"], title_of(result.network), result.after.whole, request.units, result.before.whole)
     if result.interrupted:
         raise click.exceptions.Exit(INTERRUPTED)

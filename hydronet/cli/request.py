@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
-from pathlib import Path
 
 import click
 
@@ -14,7 +13,6 @@ from hydronet.cli.messages import logged_notices, report_warnings
 from hydronet.cli.premises import Premises
 from hydronet.cli.progress import progress_bar
 from hydronet.errors import InputError, NoSolutionError, Notice
-from hydronet.inp.reader import display_name
 from hydronet.network.demand_overrides import with_opening_demands
 from hydronet.network.model import Network
 from hydronet.output.changes import opening_with
@@ -115,7 +113,7 @@ class Request(Premises, Destination):
 
         report_warnings(report.warnings)
         report = replace(report, warnings=[*logged_notices(), *report.warnings])
-        html = render(report, self.premises(), Path(display_name(self.flags["path"])).name)
+        html = render(report, self.premises())
         with self.stream() as stream:
             stream.write(html)
 

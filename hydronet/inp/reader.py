@@ -62,7 +62,7 @@ def read_data(data: bytes, file: str, encoding: str | None, cache: bool) -> Netw
         network = parse(data, file, encoding)
         if entry:
             network_cache.store(entry, network)
-    return replace(_placed_in(file, network), origin=Origin(data, encoding, network))
+    return replace(_placed_in(file, network), origin=Origin(file, data, encoding, network))
 
 
 def _placed_in(file: str, network: Network) -> Network:

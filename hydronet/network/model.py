@@ -18,6 +18,7 @@ from hydronet.network.units import Units
 class Origin:
     """The file that a network descends from, and the network that it gave. Saving edits only what differs."""
 
+    file: str
     data: bytes
     encoding: str | None
     network: "Network"

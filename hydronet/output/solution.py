@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 
@@ -115,8 +116,13 @@ def period_document(solution: Solution, view: View) -> dict[str, object]:
     }
 
 
+def title_of(network: Network) -> str:
+    """The first line of its title, or else the name of its file."""
+    return network.title.partition("\n")[0] or (Path(network.origin.file).name if network.origin else "Network")
+
+
 def heading(network: Network) -> str:
-    return shorten(network.title.partition("\n")[0], 80) or "Network"
+    return shorten(title_of(network), 80)
 
 
 def size_line(network: Network) -> tuple[str, str]:

@@ -125,3 +125,7 @@ def test_a_closed_pipe_ends_quietly():
         process.stdout.readline()
         process.stdout.close()
         assert (process.stderr.read(), process.wait()) == (b"", 0)
+
+
+def test_a_network_without_a_title_goes_by_its_file(write):
+    assert run("solve", write(LOOP, "north.inp")).stdout.startswith("north.inp\n")

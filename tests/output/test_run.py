@@ -220,7 +220,7 @@ def test_schedules_side_by_side_say_whose_warning_it_is_and_give_whole_gallons(d
     result = run(*flags, "0.4,1")  # a third and all of 10,800 ft3, from a tank with 18 ft of range
     assert "In scenario 1: The rota ends with tanks lower than they began: T (by 6%" in result.stderr
     assert "In scenario 2: The rota ends with tanks lower than they began: T (by 17%" in result.stderr
-    assert "Scenario 2: Network" in result.stdout
+    assert "Scenario 2: draining.inp" in result.stdout
     assert " 80,790 80,790 100 " in words(*flags, "1")
 
 

@@ -11,9 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 
 from hydronet.errors import shorten
-from hydronet.network.model import Network
 from hydronet.output.files import atomic_file
-from hydronet.output.solution import heading
 from hydronet.text import printable
 
 if TYPE_CHECKING:
@@ -43,11 +41,6 @@ def figure(path: str, title: str, width: float, height: float) -> Iterator[Figur
         yield drawn
         with atomic_file(path, binary=True) as stream:
             drawn.savefig(stream, format=kind, dpi=130, metadata=_NO_DATES[kind])
-
-
-def title_of(network: Network) -> str:
-    """A figure is wider than a terminal."""
-    return network.title.partition("\n")[0] or heading(network)
 
 
 def label(text: str, longest: int = 24) -> str:

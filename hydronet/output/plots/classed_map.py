@@ -8,7 +8,8 @@ from hydronet.arrays import Floats
 from hydronet.network.placement import is_drawn, paths, positions
 from hydronet.output.classed_map import UNCLASSED, ClassedMap
 from hydronet.output.plots.basemap import HEIGHT, WIDTH, call_out, draw_symbols, frame, middle_of, node_size
-from hydronet.output.plots.canvas import figure, title_of
+from hydronet.output.plots.canvas import figure
+from hydronet.output.solution import title_of
 
 
 def plot_classed_map(path: str, shown: ClassedMap, caption: str) -> None:

@@ -7,10 +7,11 @@ from hydronet.analysis.comparison import Comparison, Contender
 from hydronet.analysis.readings import Readings
 from hydronet.arrays import Floats
 from hydronet.network.units import Unit, Units
-from hydronet.output.plots.canvas import BLUE, GREY, figure, label, title_of
+from hydronet.output.plots.canvas import BLUE, GREY, figure, label
 from hydronet.output.plots.convergence import plot_convergence
 from hydronet.output.plots.drift import plot_drift
 from hydronet.output.plots.fit import plot_fit
+from hydronet.output.solution import title_of
 from hydronet.output.table import rough_amount
 
 _MOST_READINGS = 30

@@ -6,7 +6,8 @@ import numpy as np
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
 from hydronet.network.units import Units
-from hydronet.output.plots.canvas import figure, title_of
+from hydronet.output.plots.canvas import figure
+from hydronet.output.solution import title_of
 from hydronet.runs.solution import Solution
 
 _FLOOR = 1e-16

@@ -17,7 +17,8 @@ from hydronet.network.units import Units
 from hydronet.output.clock import span_words
 from hydronet.output.drawn_edits import EDIT_COLOURS, Edit, edit_of, removed_shapes
 from hydronet.output.plots.basemap import HEIGHT, WIDTH, Symbol, call_out, draw_symbols, frame, middle_of, node_size
-from hydronet.output.plots.canvas import GREY, figure, title_of
+from hydronet.output.plots.canvas import GREY, figure
+from hydronet.output.solution import title_of
 
 _MOST_LABELS = 12
 

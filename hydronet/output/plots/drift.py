@@ -6,8 +6,9 @@ import numpy as np
 
 from hydronet.analysis.comparison import Comparison
 from hydronet.network.units import HOUR, Units
-from hydronet.output.plots.canvas import figure, title_of
+from hydronet.output.plots.canvas import figure
 from hydronet.output.plots.time_axis import clock_axis
+from hydronet.output.solution import title_of
 from hydronet.output.table import rough_amount
 
 _LEAST_AXES = {"head": 0.01, "flow": 1e-5}  # m and m3/s; round-off must not fill a panel

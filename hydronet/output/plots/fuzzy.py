@@ -10,7 +10,8 @@ from hydronet.analysis.limit_set import Limit
 from hydronet.arrays import Floats, Ints
 from hydronet.network.units import Unit, Units
 from hydronet.output.fuzzy import searched
-from hydronet.output.plots.canvas import BLUE, GREY, RED, figure, label, title_of
+from hydronet.output.plots.canvas import BLUE, GREY, RED, figure, label
+from hydronet.output.solution import title_of
 
 _MOST_FUNCTIONS, _MOST_LABELS = 6, 40
 

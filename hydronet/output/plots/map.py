@@ -19,7 +19,8 @@ from hydronet.network.quality_data import CHEMICAL
 from hydronet.network.units import Units
 from hydronet.output.drawing import AMOUNT_COLOURS, PRESSURE_COLOURS, VELOCITY_COLOURS
 from hydronet.output.plots.basemap import HEIGHT, WIDTH, Symbol, draw_symbols, frame, middle_of, node_size
-from hydronet.output.plots.canvas import GREY, HALO, figure, label, title_of
+from hydronet.output.plots.canvas import GREY, HALO, figure, label
+from hydronet.output.solution import title_of
 from hydronet.runs.solution import Solution
 
 _MOST_NODE_LABELS, _MOST_LINK_LABELS, _MOST_SOURCE_LABELS = 120, 60, 15

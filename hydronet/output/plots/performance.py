@@ -6,8 +6,9 @@ from matplotlib.axes import Axes
 from hydronet.analysis.performance import Performance
 from hydronet.network.units import HOUR
 from hydronet.output.demand_law import DEMAND_WORDS
-from hydronet.output.plots.canvas import BLUE, RED, figure, label, title_of
+from hydronet.output.plots.canvas import BLUE, RED, figure, label
 from hydronet.output.plots.time_axis import clock_axis
+from hydronet.output.solution import title_of
 
 _MOST_LABELS, _MOST_LETTERS = 60, 130
 

@@ -10,8 +10,9 @@ from matplotlib.ticker import MaxNLocator
 from hydronet.analysis.schedule.result import Schedule
 from hydronet.network.units import HOUR, Unit, Units
 from hydronet.output.demand_law import DEMAND_WORDS
-from hydronet.output.plots.canvas import BLUE, GREY, RED, figure, label, title_of
+from hydronet.output.plots.canvas import BLUE, GREY, RED, figure, label
 from hydronet.output.plots.time_axis import clock_axis
+from hydronet.output.solution import title_of
 from hydronet.output.table import familiar
 
 _MOST_LABELS, _PALE = 36, "#dddddd"

@@ -11,10 +11,10 @@ from hydronet.network import codes
 from hydronet.network.model import Network
 from hydronet.network.tank_levels import share_full
 from hydronet.network.units import HOUR, Unit
-from hydronet.output.plots.canvas import GREY, figure, label, title_of
+from hydronet.output.plots.canvas import GREY, figure, label
 from hydronet.output.plots.time_axis import clock_axis
 from hydronet.output.recording import Recording, reading, stride_for
-from hydronet.output.solution import View
+from hydronet.output.solution import View, title_of
 from hydronet.runs.simulate import Run
 from hydronet.runs.solution import Solution
 

@@ -16,6 +16,7 @@ from hydronet.output.report.content import Chart, Charts, Listing, Part, Report,
 from hydronet.output.report.layers import model_layers
 from hydronet.output.report.payload import Document, Payload
 from hydronet.output.rounding import readable, with_decimals
+from hydronet.output.solution import title_of
 from hydronet.output.table import Summary
 from hydronet.output.terminal import header_of
 from hydronet.text import printable
@@ -26,11 +27,8 @@ _MOST_CHARTS = 72
 _SCRIPTS = ("data", "charts", "labels", "map", "panel", "page")
 
 
-def render(report: Report, premises: Sequence[tuple[str, str]] = (), file_name: str = "") -> str:
-    """`premises` are lines for the summary that say how the network solved differs from its file.
-
-    The file's name heads the page of a network without a title.
-    """
+def render(report: Report, premises: Sequence[tuple[str, str]] = ()) -> str:
+    """`premises` are lines for the summary that say how the network solved differs from its file."""
     network = report.network
     if report.layers:
         report = replace(report, layers=[*report.layers, *model_layers(network, report.units)])
@@ -44,7 +42,7 @@ def render(report: Report, premises: Sequence[tuple[str, str]] = (), file_name: 
     environment.filters["printable"] = printable
     return environment.from_string(_asset("report.html")).render(
         report=report,
-        title=network.title.partition("\n")[0] or file_name or report.summary.title,
+        title=title_of(network),
         summary=with_lines(report.summary, premises),
         findings=[(finding, payload.number_of(finding.element)) for finding in report.findings],
         warnings=list(dict.fromkeys([*network.warnings, *report.warnings])),
