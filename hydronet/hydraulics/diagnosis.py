@@ -38,11 +38,11 @@ _NODE_CONCERNS = {
     f"cut off. For what it can deliver, {_TRY_PRESSURE_DRIVEN}.",
     "head-not-set": "Nothing sets the head of {}, where inflows just meet the demands. The flows hold, but the "
     "pressures there could all be higher or lower.",
-    "negative-pressure": "Pressure is negative at {}. Fixed demands cannot be drawn so; "
+    "negative-pressure": "Junctions with a negative pressure: {}. Fixed demands cannot be drawn so; "
     f"for what can be delivered, {_TRY_PRESSURE_DRIVEN}.",
     "siphon": "Water passes {} at more than 10 m below atmospheric pressure. A siphon this deep cannot run, "
     "so the flows beyond are too high.",
-    "suction": "Pressure is negative at {}, so the pipes there may not run full.",
+    "suction": "Junctions with a negative pressure, where the pipes may not run full: {}.",
     "emitter-inflow": "Negative pressure draws water in through the emitter at {}. "
     "The option BACKFLOW ALLOWED NO prevents it.",
 }
