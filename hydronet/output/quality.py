@@ -45,6 +45,9 @@ class QualityRange:
                 node = served[pick(values[served])]
                 place = f"{network.node_ids[node]}, {time_words(network, times[node])}"
                 lines.append(f"{word} {amount(values[node], unit)} at {place}")
+        if lines and self._substance.kind == CHEMICAL:  # the lowest is often just what the pipes start with
+            node = served[np.argmin(self._last[served])]
+            lines.append(f"at the end, lowest {amount(self._last[node], unit)} at {network.node_ids[node]}")
         found = f"{self._substance.name}: {'; '.join(lines) or 'unknown'}"
         return [("Quality", found), ("Mass balance", f"closes within {abs(balance.error):.0e}")]
 

@@ -33,6 +33,11 @@ def test_the_table_and_the_map(write, tmp_path):
     assert (tmp_path / "age.png").stat().st_size > 5000
 
 
+def test_the_summary_of_a_chemical_looks_past_pipes_that_start_without_it(write):
+    said = run("solve", write(DOSED.replace("A 2\nB 2\n", "")), "--quality", "file").stdout
+    assert "lowest 0 mg/L at B, 0:00" in said and "at the end, lowest 1.5 mg/L at B" in said
+
+
 def test_a_run_without_the_flag_mentions_what_the_file_asks_for():
     assert "Chlorine" in run("solve", NET1, "--eps").stderr
     assert "--quality" not in run("solve", NET1, "--duration", "2", "--quality", "file").stderr
