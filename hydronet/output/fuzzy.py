@@ -58,7 +58,8 @@ def fuzzy_page(result: Fuzzy, limits: tuple[Limit, ...], units: Units, roughness
         ("links", "flow", "Flows"),
         ("links", "velocity", "Velocities"),
     ):
-        if len(rows := searched(result, kind)):
+        rows = searched(result, kind)
+        if len(rows := np.intersect1d(rows, network.junctions) if kind == "nodes" else rows):  # sources have no range
             table = _ranges(title, ids[kind], getattr(result, name), unit[name])
             blocks.append((consumers_first(table, network) if kind == "nodes" else table).take(rows))
     blocks.append(risks if len(risks) else "Nothing may break the design limits.")

@@ -41,7 +41,9 @@ def sensitivity_page(result: Sensitivity, units: Units, roughness: Unit) -> Page
         np.argsort(-np.abs(effect), kind="stable")
     )
     place = f"{amount(value, unit)} {'at' if quantity == 'pressure' else 'in'} {name}"
-    lines = [*demand_lines(network, solution.demand_model, units), (quantity.title(), place)]
+    is_level = quantity == "pressure" and name in network.tank_ids
+    found = ("Level", f"{amount(value, units.length)} in {name}") if is_level else (quantity.title(), place)
+    lines = [*demand_lines(network, solution.demand_model, units), found]
     blocks: list[Block] = [Summary(heading(network), lines), ranked if derivative.any() else _UNMOVED]
     document = {
         "id": name,

@@ -244,3 +244,9 @@ def test_what_nothing_moves_gets_a_sentence_and_no_ranking_of_zeros(draining):
 def test_a_named_table_of_a_run_has_one_heading(draining):
     text = words("solve", draining, "--eps", "--table", "links")
     assert (text.count("Links"), text.count(" Spare pipe ")) == (1, 4)
+
+
+def test_studies_of_an_instant_give_a_tank_no_pressure(draining):
+    assert "Level 15 ft in T" in words("sensitivity", draining, "--node", "T")
+    ranges = words("fuzzy", draining, "--demand", "10%")
+    assert "\nJ " in ranges and "\nT " not in ranges
