@@ -25,7 +25,10 @@ _FLAG_WORDS = {None: "-", True: "yes", False: "no"}
 
 def decimals_for(size: float, digits: int) -> int:
     """Those that give a value of this size so many digits."""
-    return min(max(digits - 1 - math.floor(math.log10(size)), 0), _MOST_DECIMALS) if size > ROUND_OFF else 2
+    if not size > ROUND_OFF:
+        return 2
+    order = math.floor(math.log10(size) + 1e-5)  # 0.9999999 is shown as 1, and takes its decimals
+    return min(max(digits - 1 - order, 0), _MOST_DECIMALS)
 
 
 def with_decimals(table: Table) -> Table:

@@ -22,6 +22,7 @@ def test_us_volumes_are_gallons_for_people_and_cubic_feet_for_programs():
     [
         ([3e-8, 0], METRIC.velocity, ["0.000", "0.000"]),
         ([1234.567, 0.004], METRIC.length, ["1,234.57", "0.00"]),
+        ([0.9999999], METRIC.velocity, ["1.00"]),
         ([1.23456e-5], METRIC.flow, ["0.0123"]),
         ([0.4815, -0.0001], US.flow, ["7,632", "-2"]),
         ([1.23456e-5], Units().flow, ["0.0000123"]),
