@@ -50,7 +50,10 @@ def _energy(network: Network) -> Iterator[_Property]:
 
 def _quality_options(network: Network) -> Iterator[_Property]:
     data = network.quality
-    names = {TRACE: f"{TRACE} {data.trace_node}", CHEMICAL: f"{data.chemical} in {data.unit}".lower()}
+    names = {
+        TRACE: f"{TRACE} {data.trace_node}",
+        CHEMICAL: f"{data.chemical} in {data.unit}".lower().replace("/l", "/L"),
+    }
     yield _OPTIONS, "quality", Value(names.get(data.kind, data.kind))
     yield _OPTIONS, "quality_tolerance", number_value(data.tolerance)
     yield _OPTIONS, "diffusivity", number_value(data.diffusivity / CHLORINE_DIFFUSIVITY)
