@@ -130,7 +130,9 @@ def _through_time(records: dict[str, Record], reference: dict[int, Readings]) ->
             entry = replace(entry, flow=flows, head=heads, drift=drift)
         if drift and at_that_time.quality is not None:
             found = np.array([shown_quality(period) for period in record.periods])
-            entry = replace(entry, quality=agreement(found, np.array([each.quality for each in readings])))
+            wanted = np.array([each.quality for each in readings])
+            drift = replace(drift, quality=np.nan_to_num(np.abs(found - wanted)).max(axis=1))
+            entry = replace(entry, quality=agreement(found, wanted), drift=drift)
         contenders.append(entry)
     warnings = [*at_that_time.warnings, *(notice for entry in contenders for notice in _warnings(entry.solution))]
     return Comparison(at_that_time, tuple(contenders), tuple(dict.fromkeys(warnings)), times, times[shown])

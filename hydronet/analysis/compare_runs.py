@@ -36,6 +36,7 @@ class Drift:
     node: Ints
     flow: Floats
     link: Ints
+    quality: Floats | None = None  # at nodes, in hours, percent or the file's unit
 
     @classmethod
     def between(cls, record: Record, head: Floats, flow: Floats) -> "Drift":

@@ -64,9 +64,10 @@ def test_a_file_of_limits_with_both_takes_two_runs(write):
 
 
 @pytest.mark.parametrize("quality", ["file", "age", "trace:2"])
-def test_compare_with_epanet(quality):
+def test_compare_with_epanet(quality, tmp_path):
     flags = "--methods", "gga", "--reference", "epanet", "--quality", quality, "--values"
-    document = run_json("compare", NET1, *flags)
+    document = run_json("compare", NET1, *flags, "--plot", tmp_path / "drift.svg")
+    assert "difference in quality" in (tmp_path / "drift.svg").read_text()
     assert document["methods"][0]["quality"]["count"] == 25 * 11
     assert document["methods"][0]["quality"]["ns"] > 0.999
     assert len(document["qualities"]) == 11

@@ -6,12 +6,13 @@ import numpy as np
 
 from hydronet.analysis.comparison import Comparison
 from hydronet.network.units import HOUR, Units
+from hydronet.output.fit import reading_units
 from hydronet.output.plots.canvas import figure
 from hydronet.output.plots.time_axis import clock_axis
 from hydronet.output.solution import title_of
 from hydronet.output.table import rough_amount
 
-_LEAST_AXES = {"head": 0.01, "flow": 1e-5}  # m and m3/s; round-off must not fill a panel
+_LEAST_AXES = {"head": 0.01, "flow": 1e-5, "quality": 0.01}  # round-off must not fill a panel
 _DASHES = ("-", "--", ":", "-.")
 
 
@@ -19,9 +20,11 @@ def plot_drift(path: str, comparison: Comparison, units: Units) -> None:
     network, hours = comparison.methods[0].solution.network, np.array(comparison.times) / HOUR
     drifts = {entry.solution.method: entry.drift for entry in comparison.methods if entry.drift}
     reference = comparison.reference.name.replace("epanet", "EPANET")
-    with figure(path, title_of(network), 11, 4.4) as drawn:
-        panels = drawn.subplots(1, 2)
-        for axes, (quantity, least), unit in zip(panels, _LEAST_AXES.items(), (units.length, units.flow), strict=True):
+    quantities = list(_LEAST_AXES)[: 2 + any(drift.quality is not None for drift in drifts.values())]
+    with figure(path, title_of(network), 5.5 * len(quantities), 4.4) as drawn:
+        panels = drawn.subplots(1, len(quantities))
+        for axes, quantity in zip(panels, quantities, strict=True):
+            least, unit = _LEAST_AXES[quantity], reading_units(units)[quantity]
             series = {method: getattr(drift, quantity) for method, drift in drifts.items()}
             for (method, values), dashes in zip(series.items(), cycle(_DASHES), strict=False):
                 axes.plot(hours, values / unit.size, dashes, linewidth=1.3, label=method, clip_on=False, zorder=3)
