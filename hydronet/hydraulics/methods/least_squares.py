@@ -10,6 +10,8 @@ from hydronet.hydraulics.equations import Equations, Lines
 from hydronet.hydraulics.laplacian import SingularStep
 from hydronet.hydraulics.methods.circuit import Circuit, scaled, slopes
 
+_ROUND_OFF = 1e-14  # in a product of two scaled rows
+
 
 class LeastSquares:
     """One iteration's problem. Rows and columns are scaled, as J'J squares the condition number."""
@@ -33,6 +35,9 @@ class LeastSquares:
         """Eliminate dQ. That is fast, but gives None where links of very different sizes spoil it."""
         jacobian = self._jacobian
         matrix = triu(jacobian @ jacobian.T + damping * eye_array(jacobian.shape[0]), format="csc")
+        # A loop leaves each node that it enters, so their rows cancel. The round-off would fill the factor.
+        matrix.data[np.abs(matrix.data) < _ROUND_OFF] = 0.0
+        matrix.eliminate_zeros()
         try:
             factor = qdldl.Solver(matrix, upper=True)
         except (RuntimeError, ValueError):
