@@ -3,7 +3,7 @@
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import csr_array, diags_array, vstack
+from scipy.sparse import csr_array, vstack
 from scipy.sparse.linalg import splu
 
 from hydronet.arrays import Floats
@@ -44,7 +44,8 @@ class Circuit:
         return csr_array((entries[:, 1].astype(float), entries[:, 0], first), shape=shape)
 
     @cached_property
-    def _pattern(self) -> tuple[csr_array, csr_array]:
+    def _pattern(self) -> csr_array:
+        """J where every slope is 1. Each J shares its indices, so nothing may need to sort them."""
         balances = self._equations.branches.incidence.tocsr()[self.junctions][:, self.unknowns]
         # A valve whose flow all comes back to it has no solution while active; this makes it switch.
         balances = balances.tocoo()
@@ -52,23 +53,23 @@ class Circuit:
             self.junctions[balances.row], self._equations.held_nodes
         )
         balances.data[is_far_end] *= 1 - 1e-12
-        return balances.tocsr(), self.loop_matrix[:, self.unknowns]
+        return vstack([balances, self.loop_matrix[:, self.unknowns]], format="csr").sorted_indices()
 
     def residual(self, imbalance: Floats, excess: Floats) -> Floats:
         """F. Round a loop the heads cancel, so the sum of `excess` is what its losses leave unexplained."""
         return np.concatenate([imbalance[self.junctions], -(self.loop_matrix @ excess)])
 
-    def jacobian(self, slope: Floats) -> csr_array:
-        balances, loops = self._pattern
-        return vstack([balances, loops @ diags_array(slope[self.unknowns])], format="csr")
-
-    def scales(self, slope: Floats) -> tuple[Floats, Floats]:
-        """(by row, by column). With these, J is no worse conditioned than the root of the gradient matrix."""
-        column = 1 / np.sqrt(slope[self.unknowns])
+    def scaled_jacobian(self, slope: Floats) -> tuple[csr_array, Floats, Floats]:
+        """With its scales by row and by column. It is no worse conditioned than the root of the gradient matrix."""
+        pattern, own = self._pattern, slope[self.unknowns]
+        column = 1 / np.sqrt(own)
         column[len(self.free) :] = np.median(column[: len(self.free)]) if len(self.free) else 1.0
-        balances, loops = self._pattern
-        squares = [abs(balances) @ column**2, abs(loops) @ (1 / column**2)]
-        return 1 / np.sqrt(np.concatenate(squares)), column
+        rows = np.repeat(np.arange(pattern.shape[0]), np.diff(pattern.indptr))
+        values = (
+            pattern.data * column[pattern.indices] * np.where(rows < len(self.junctions), 1.0, own[pattern.indices])
+        )
+        row = 1 / np.sqrt(np.bincount(rows, values**2, pattern.shape[0]))
+        return csr_array((values * row[rows], pattern.indices, pattern.indptr), shape=pattern.shape), row, column
 
     def spread(self, change: Floats) -> Floats:
         """Changes of the unknowns, as an array by branch."""
@@ -112,17 +113,13 @@ def slopes(lines: Lines) -> Floats:
     return 1 / np.where(lines.conductance > 0, lines.conductance, 1.0)
 
 
-def scaled(matrix: csr_array, row: Floats, column: Floats) -> csr_array:
-    return diags_array(row) @ matrix @ diags_array(column)
-
-
 def solve_square(circuit: Circuit, slope: Floats, residual: Floats) -> Floats:
     """dQ by branch from J dQ = -F."""
     if not len(residual):
         return circuit.spread(residual)
-    row, column = circuit.scales(slope)
+    jacobian, row, column = circuit.scaled_jacobian(slope)
     try:
-        factor = splu(scaled(circuit.jacobian(slope), row, column).tocsc())
+        factor = splu(jacobian.tocsc())
     except RuntimeError as error:
         raise SingularStep from error
     return circuit.spread(column * factor.solve(-row * residual))

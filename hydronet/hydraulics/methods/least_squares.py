@@ -8,7 +8,7 @@ from scipy.sparse.linalg import splu
 from hydronet.arrays import Floats
 from hydronet.hydraulics.equations import Equations, Lines
 from hydronet.hydraulics.laplacian import SingularStep
-from hydronet.hydraulics.methods.circuit import Circuit, scaled, slopes
+from hydronet.hydraulics.methods.circuit import Circuit, slopes
 
 _ROUND_OFF = 1e-14  # in a product of two scaled rows
 
@@ -19,8 +19,7 @@ class LeastSquares:
     def __init__(self, equations: Equations, circuit: Circuit, lines: Lines) -> None:
         self._equations, self._circuit, self._lines = equations, circuit, lines
         self.slope = slopes(lines)
-        self._row, self._column = circuit.scales(self.slope)
-        self._jacobian = scaled(circuit.jacobian(self.slope), self._row, self._column)
+        self._jacobian, self._row, self._column = circuit.scaled_jacobian(self.slope)
         self._residual = self._row * circuit.residual(lines.imbalance, lines.excess)
         self.squares = float(self._residual @ self._residual)
 
