@@ -99,6 +99,11 @@ def listing(names: Sequence[str], most: int = 6) -> str:
     return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
 
 
+def named(noun: str, names: Sequence[str]) -> str:
+    """With their kind, since a bare ID such as 10 reads as a count or a value."""
+    return f"{noun if len(names) == 1 else plural(noun)} {listing(names)}"
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" + ("" if count == 1 else "s")
 

@@ -1,7 +1,7 @@
 """Words for what went wrong, or deserves a look, in a solution."""
 
 from hydronet.arrays import Ints
-from hydronet.errors import Notice, listing
+from hydronet.errors import Notice, listing, named
 from hydronet.hydraulics.failures import Failure
 from hydronet.network.model import Network
 
@@ -38,11 +38,11 @@ _NODE_CONCERNS = {
     f"cut off. For what it can deliver, {_TRY_PRESSURE_DRIVEN}.",
     "head-not-set": "Nothing sets the head of {}, where inflows just meet the demands. The flows hold, but the "
     "pressures there could all be higher or lower.",
-    "negative-pressure": "Junctions with a negative pressure: {}. Fixed demands cannot be drawn so; "
+    "negative-pressure": "Pressure is negative at {}. Fixed demands cannot be drawn so; "
     f"for what can be delivered, {_TRY_PRESSURE_DRIVEN}.",
     "siphon": "Water passes {} at more than 10 m below atmospheric pressure. A siphon this deep cannot run, "
     "so the flows beyond are too high.",
-    "suction": "Junctions with a negative pressure, where the pipes may not run full: {}.",
+    "suction": "Pressure is negative at {}, so the pipes there may not run full.",
     "emitter-inflow": "Negative pressure draws water in through the emitter at {}. "
     "The option BACKFLOW ALLOWED NO prevents it.",
 }
@@ -62,5 +62,8 @@ def explain(network: Network, failure: Failure) -> Notice:
 
 
 def describe(network: Network, code: str, places: Ints) -> Notice:
-    ids = network.name_nodes(places) if code in _NODE_CONCERNS else network.name_links(places)
-    return Notice(code, (_NODE_CONCERNS | _LINK_CONCERNS)[code].format(listing(ids)), ids)
+    if code in _NODE_CONCERNS:
+        ids = network.name_nodes(places)
+        return Notice(code, _NODE_CONCERNS[code].format(named("junction", ids)), ids)
+    ids = network.name_links(places)
+    return Notice(code, _LINK_CONCERNS[code].format(listing(ids)), ids)

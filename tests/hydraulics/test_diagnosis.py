@@ -110,6 +110,7 @@ def test_negative_pressure_points_to_the_pressure_driven_model(read_text):
     solution = hydronet.solve(read_text(LOOP.replace("J3 8 5", "J3 70 5")))
     (warning,) = solution.warnings
     assert (warning.code, warning.ids) == ("negative-pressure", ("J3",))
+    assert "negative at junction J3." in warning.message
     assert "--demand-model" in warning.message
 
 

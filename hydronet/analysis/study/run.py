@@ -10,7 +10,7 @@ import numpy as np
 from hydronet.analysis.limits import USUAL_PRESSURE, Range, checked_range
 from hydronet.analysis.study.sources import Piece, Source
 from hydronet.analysis.study.spread import PressureTally, Spread, breaches
-from hydronet.errors import InputError, Notice, listing
+from hydronet.errors import InputError, Notice, named
 from hydronet.network.codes import EMITTER, JUNCTION, SETTING, STATUS
 from hydronet.network.model import Network
 from hydronet.physics.outlets import demand_law
@@ -116,11 +116,12 @@ class Study(ABC, Generic[_Answer, _Results]):
             message = f"{self.failed:,} of {self.source.count:,} scenarios have no solution and are left out."
             notices.append(Notice("scenarios-failed", f"{message} In {name}: {first.message}", tuple(self._failures)))
         if ids := network.name_nodes(np.flatnonzero(self._was_cut_off)):
-            notices.append(Notice("cut-off", f"Cut off from every source in some scenarios: {listing(ids)}.", ids))
+            notices.append(
+                Notice("cut-off", f"Cut off from every source in some scenarios: {named('junction', ids)}.", ids)
+            )
         negative = network.junctions[self._by_node.low[network.junctions] < NEGATIVE_PRESSURE]
         if self.law.model == "dda" and (ids := network.name_nodes(negative)):
-            place = f"junction{'s' * (len(ids) > 1)} {listing(ids)}"
-            message = f"Pressure is negative in some scenarios at {place}; see --demand-model."
+            message = f"Pressure is negative in some scenarios at {named('junction', ids)}; see --demand-model."
             notices.append(Notice("negative-pressure", message, ids))
         if bins := [tally.percentiles.bins for tally in self._tallies() if not tally.percentiles.is_exact]:
             message = f"With this many values, percentiles are good to about {1 / min(bins):.1%} of each one's range."
