@@ -171,7 +171,7 @@ def _summary(result: Criticality, units: Units) -> list[tuple[str, str]]:
     for label, noun, shutdowns in (("Closures", "link", result.closures), ("Segments", "segment", result.segments)):
         if shutdowns:
             words = f"{counted(len(shutdowns.ids), noun)}, each shut {outage_words(result)}; "
-            words += f"someone is short after {np.count_nonzero(shutdowns.consumers > 0):,}"
+            words += f"{np.count_nonzero(shutdowns.consumers > 0):,} of them would leave someone short"
             lines.append(
                 (label, words + f", and {len(shutdowns.failures):,} have no answer" * bool(shutdowns.failures))
             )

@@ -12,7 +12,7 @@ def test_closures_are_ranked_and_judged(write):
     path = write(CHAIN.replace("RA R A 100 300 120", "RA R A 100 300 120\nTwin R A 100 300 120"))
     rows = run_json("criticality", path, "--max-shortfall", "80%", code=1)["closures"]
     assert [(row["id"], row["cut_off"]) for row in rows] == [("AB", 6), ("BC", 4), ("RA", 0), ("Twin", 0)]
-    run("criticality", path, "--max-shortfall", 0.9)
+    assert "2 of them would leave someone short" in run("criticality", path, "--max-shortfall", 0.9).stdout
     rows = run_csv("criticality", path, "--links", "AB", "--table", "consumers")
     assert [list(row.values()) for row in rows] == [["AB", "C", "4"], ["AB", "B", "2"]]
 
