@@ -1,5 +1,7 @@
 """Help that groups the commands by task, and each command's flags by topic."""
 
+import re
+
 import click
 
 TASKS = {
@@ -22,6 +24,15 @@ _TOPIC_OF = {flag: topic for topic, flags in _TOPICS.items() for flag in flags.s
 
 
 class Command(click.Command):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        """Follows the name of a missing flag or file with the command's first example."""
+        try:
+            return super().parse_args(ctx, args)
+        except click.MissingParameter as error:
+            if example := re.search(r"^ +(hydronet .*)", self.help or "", re.MULTILINE):
+                raise click.MissingParameter(f"For example:\n  {example[1]}", ctx, error.param) from None
+            raise
+
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         sections: dict[str, list[tuple[str, str]]] = {topic: [] for topic in ("Options", *_TOPICS)}
         flags = {max(each.opts, key=len): each for each in self.get_params(ctx) if isinstance(each, click.Option)}

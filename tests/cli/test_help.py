@@ -6,7 +6,7 @@ import pytest
 
 from hydronet.cli.flags import Flags
 from hydronet.cli.main import main
-from tests.support import run
+from tests.support import TOWN, run
 
 
 def test_every_command_stands_once_under_a_task_and_is_not_cut_short():
@@ -50,3 +50,13 @@ def test_every_flag_says_more_than_its_default(name):
 def test_the_type_of_the_flags_names_just_those_that_commands_have():
     commands = [command for name, command in main.commands.items() if name != "examples"]
     assert {each.name for command in commands for each in command.params} == set(Flags.__annotations__)
+
+
+@pytest.mark.parametrize("name", [name for name in main.commands if name != "examples"])
+def test_a_command_without_its_file_gives_an_example(name):
+    assert f"For example:\n  hydronet {name} " in run(name, code=2).stderr
+
+
+@pytest.mark.parametrize(("name", "flag"), [("report", "--output"), ("edit", "--output"), ("calibrate", "--observed")])
+def test_the_example_has_the_flag_that_is_missing(name, flag):
+    assert flag in run(name, TOWN, code=2).stderr.partition("For example:")[2]
