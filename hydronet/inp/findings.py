@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeVar
 
-from hydronet.errors import InputError, Notice, Problem, listing, nearest, shorten
+from hydronet.errors import InputError, Notice, Problem, listing, named, nearest, shorten
 from hydronet.network.checks import LARGEST_NUMBER, Fault, number_fault
 from hydronet.network.clock import TIME_FORMS, parse_time
 
@@ -77,7 +77,7 @@ class Findings:
             ids = tuple(dict.fromkeys(names))
             places = [listing(ids)] if ids else []
             if numbers:
-                places.append(f"line{'s' * (len(numbers) > 1)} {listing([str(n) for n in numbers])}")
+                places.append(named("line", [str(n) for n in numbers]))
             notices.append(Notice(code, f"{message} ({'; '.join(places)})" if places else message, ids))
         return tuple(notices)
 

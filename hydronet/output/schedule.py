@@ -10,7 +10,7 @@ from hydronet.analysis.schedule.fairness import Fairness, shares
 from hydronet.analysis.schedule.resiliency import THRESHOLDS
 from hydronet.analysis.schedule.result import Schedule
 from hydronet.arrays import Floats
-from hydronet.errors import Notice, counted, listing
+from hydronet.errors import Notice, counted, named
 from hydronet.network.clock import format_time
 from hydronet.network.tank_levels import share_full
 from hydronet.network.units import Units
@@ -54,7 +54,7 @@ def _warnings(runs: Sequence[Schedule]) -> list[Notice]:
     notices = []
     for notice in dict.fromkeys(notice for run in runs for notice in run.warnings):
         numbers = [str(number) for number, run in enumerate(runs, 1) if notice in run.warnings]
-        whose = f"In scenario{'s' * (len(numbers) > 1)} {listing(numbers)}: " * (len(numbers) < len(runs))
+        whose = f"In {named('scenario', numbers)}: " * (len(numbers) < len(runs))
         notices.append(replace(notice, message=whose + notice.message))
     return notices
 
