@@ -1,11 +1,40 @@
 """What is kept of a run's periods as they pass: the ranges of values, and the worst period."""
 
 from collections.abc import Iterable, Iterator
+from typing import Literal
 
 import numpy as np
 
+from hydronet.arrays import Floats, Ints
 from hydronet.output.ranking import ranked_nodes
 from hydronet.runs.solution import Solution
+
+# Of a value. Round-off would otherwise date one that is held, as a PRV holds a pressure or a source a trace.
+_ALIKE = 1e-6
+
+
+class Extreme:
+    """The lowest or highest known value of each element, and when it was first reached."""
+
+    def __init__(self, elements: int, word: Literal["lowest", "highest"]) -> None:
+        self.word, self._sign = word, 1 if word == "highest" else -1
+        self.value, self.time = np.full(elements, np.nan), np.full(elements, np.nan)
+        self._to_beat = np.full(elements, -np.inf)
+
+    def add(self, values: Floats, time: int) -> None:
+        self.value = (np.fmax if self._sign > 0 else np.fmin)(self.value, values)
+        beaten = np.flatnonzero(self._sign * values > self._to_beat)
+        self.time[beaten] = time
+        self._to_beat[beaten] = self._sign * values[beaten] + _ALIKE * np.abs(values[beaten])
+
+    def first_among(self, elements: Ints) -> int | None:
+        """The one that reaches their common extreme first."""
+        signed = self._sign * self.value[elements]
+        if np.isnan(signed).all():
+            return None
+        most = np.nanmax(signed)
+        tied = elements[signed >= most - _ALIKE * abs(most)]
+        return int(tied[self.time[tied].argmin()])
 
 
 class Extremes:
@@ -13,19 +42,18 @@ class Extremes:
 
     def __init__(self, nodes: int, links: int) -> None:
         self.count = 0
-        self.low, self.high, self.low_time, self.cut_off_time = (np.full(nodes, np.nan) for _ in range(4))
-        self.first, self.last = self.low, self.high
-        self.fastest, self.fastest_time, self.least_flow, self.most_flow = (np.full(links, np.nan) for _ in range(4))
+        self.low, self.fastest = Extreme(nodes, "lowest"), Extreme(links, "highest")
+        self.high, self.first, self.last, self.cut_off_time = (np.full(nodes, np.nan) for _ in range(4))
+        self.least_flow, self.most_flow = np.full(links, np.nan), np.full(links, np.nan)
 
     def add(self, solution: Solution) -> None:
         if solution.converged:
             self.first, self.last = self.first if self.count else solution.pressure, solution.pressure
             self.count += 1
-            self.low_time[~(solution.pressure >= self.low) & ~np.isnan(solution.pressure)] = solution.time
+            self.low.add(solution.pressure, solution.time)
             self.cut_off_time[np.isnan(solution.pressure) & np.isnan(self.cut_off_time)] = solution.time
-            self.fastest_time[~(solution.velocity <= self.fastest)] = solution.time
-            self.low, self.high = np.fmin(self.low, solution.pressure), np.fmax(self.high, solution.pressure)
-            self.fastest = np.fmax(self.fastest, solution.velocity)
+            self.fastest.add(solution.velocity, solution.time)
+            self.high = np.fmax(self.high, solution.pressure)
             self.least_flow, self.most_flow = (
                 np.fmin(self.least_flow, solution.flow),
                 np.fmax(self.most_flow, solution.flow),

@@ -8,6 +8,7 @@ from hydronet.network.clock import time_words
 from hydronet.network.model import Network
 from hydronet.network.quality_data import AGE, CHEMICAL
 from hydronet.network.units import Unit
+from hydronet.output.extremes import Extreme
 from hydronet.output.ranking import at_consumers, ranked_nodes
 from hydronet.output.solution import node_labels
 from hydronet.output.table import SECONDS, Column, Table, amount
@@ -21,30 +22,24 @@ class QualityRange:
 
     def __init__(self, network: Network, substance: Substance) -> None:
         self._network, self._substance = network, substance
-        self._low, self._high, self._low_time, self._high_time, self._last = (
-            np.full(len(network.node_ids), np.nan) for _ in range(5)
-        )
+        nodes = len(network.node_ids)
+        self._low, self._high, self._last = Extreme(nodes, "lowest"), Extreme(nodes, "highest"), np.full(nodes, np.nan)
 
     def add(self, solution: Solution) -> None:
         quality = solution.quality
         if quality is not None and not np.isnan(quality[0]):
-            self._low_time[~(quality >= self._low)] = solution.time
-            self._high_time[~(quality <= self._high)] = solution.time
-            self._low, self._high, self._last = np.fmin(self._low, quality), np.fmax(self._high, quality), quality
+            self._low.add(quality, solution.time)
+            self._high.add(quality, solution.time)
+            self._last = quality
 
     def lines(self, balance: MassBalance) -> list[tuple[str, str]]:
         """For a summary. Dead ends that nobody draws from would hide what consumers get."""
         network, unit, lines = self._network, self._substance.unit, []
         served = ranked_nodes(network)
-        for word, values, times, pick in (
-            ("lowest", self._low, self._low_time, np.argmin),
-            ("highest", self._high, self._high_time, np.argmax),
-        ):
-            is_telling = word == "highest" or self._substance.kind == CHEMICAL
-            if is_telling and np.isfinite(values[served]).any():
-                node = served[pick(values[served])]
-                place = f"{network.node_ids[node]}, {time_words(network, times[node])}"
-                lines.append(f"{word} {amount(values[node], unit)} at {place}")
+        for extreme in (self._low, self._high) if self._substance.kind == CHEMICAL else (self._high,):
+            if (node := extreme.first_among(served)) is not None:
+                place = f"{network.node_ids[node]}, {time_words(network, extreme.time[node])}"
+                lines.append(f"{extreme.word} {amount(extreme.value[node], unit)} at {place}")
         if lines and self._substance.kind == CHEMICAL:  # the lowest is often just what the pipes start with
             node = served[np.argmin(self._last[served])]
             lines.append(f"at the end, lowest {amount(self._last[node], unit)} at {network.node_ids[node]}")
@@ -53,10 +48,10 @@ class QualityRange:
 
     def table(self) -> Table:
         unit, is_chemical = self._substance.unit, self._substance.kind == CHEMICAL
-        low, high = Column("lowest", self._low, unit), Column("highest", self._high, unit)
-        at = Column("at", self._low_time if is_chemical else self._high_time, SECONDS)
+        low, high = Column("lowest", self._low.value, unit), Column("highest", self._high.value, unit)
+        at = Column("at", self._low.time if is_chemical else self._high.time, SECONDS)
         columns = [*([low, at, high] if is_chemical else [low, high, at]), Column("last", self._last, unit)]
-        badness = at_consumers(self._network, -self._low if is_chemical else self._high)
+        badness = at_consumers(self._network, -self._low.value if is_chemical else self._high.value)
         title = self._substance.name
         return Table(
             title, [*node_labels(self._network), *columns], badness, f"the {'lowest' if is_chemical else 'highest'}"

@@ -19,7 +19,7 @@ from hydronet.output.energy import energy_document, energy_lines, energy_table, 
 from hydronet.output.events import event_document, event_table, event_tables
 from hydronet.output.extremes import Extremes
 from hydronet.output.quality import QualityRange, mass_table, quality_document
-from hydronet.output.ranking import at_consumers, lowest_consumer
+from hydronet.output.ranking import at_consumers, ranked_nodes
 from hydronet.output.rounding import readable
 from hydronet.output.solution import View, timed
 from hydronet.output.table import SECONDS, Block, Column, Page, Summary, Table, amount, stacked
@@ -106,13 +106,12 @@ def run_summary(run: Run | Simulation, extremes: Extremes, units: Units) -> Summ
     since = at_consumers(network, extremes.cut_off_time)
     if count := int(np.count_nonzero(~np.isnan(since))):
         lines.append(("Cut off", f"{counted(count, 'consumer')}, first at {time_words(network, np.nanmin(since))}"))
-    if (node := lowest_consumer(network, extremes.low)) is not None:
-        place = f"at {network.node_ids[node]}, {time_words(network, extremes.low_time[node])}"
-        lines.append(("Lowest pressure", f"{amount(extremes.low[node], units.pressure)} {place}"))
-    if extremes.count:
-        link = extremes.fastest.argmax()
-        place = f"in {network.link_ids[link]}, {time_words(network, extremes.fastest_time[link])}"
-        lines.append(("Highest velocity", f"{amount(extremes.fastest[link], units.velocity)} {place}"))
+    if (node := extremes.low.first_among(ranked_nodes(network))) is not None:
+        place = f"at {network.node_ids[node]}, {time_words(network, extremes.low.time[node])}"
+        lines.append(("Lowest pressure", f"{amount(extremes.low.value[node], units.pressure)} {place}"))
+    if (link := extremes.fastest.first_among(np.arange(len(network.link_ids)))) is not None:
+        place = f"in {network.link_ids[link]}, {time_words(network, extremes.fastest.time[link])}"
+        lines.append(("Highest velocity", f"{amount(extremes.fastest.value[link], units.velocity)} {place}"))
     if has_energy(run):
         lines += energy_lines(run.energy)
     return Summary(instant.heading(network), lines)
@@ -196,28 +195,28 @@ def _series_rows(period: Solution, view: View, show_trace: bool) -> dict[str, Ta
 
 def _tank_table(network: Network, extremes: Extremes, units: Units) -> Table:
     nodes = network.tank_nodes
-    pressures = {"start": extremes.first, "lowest": extremes.low, "highest": extremes.high, "end": extremes.last}
+    pressures = {"start": extremes.first, "lowest": extremes.low.value, "highest": extremes.high, "end": extremes.last}
     levels = {name: values[nodes] for name, values in pressures.items()}
-    columns = [Column("id", network.tank_ids), *level_columns(network, levels, extremes.low_time[nodes], units)]
+    columns = [Column("id", network.tank_ids), *level_columns(network, levels, extremes.low.time[nodes], units)]
     return Table("Tank levels", columns, -share_full(network, levels["lowest"]), "the emptiest")
 
 
 def _extreme_tables(run: Run, extremes: Extremes, units: Units) -> Iterator[Table]:
     network = run.network
     columns = [
-        Column("lowest", extremes.low, units.pressure),
-        Column("at", extremes.low_time, SECONDS),
+        Column("lowest", extremes.low.value, units.pressure),
+        Column("at", extremes.low.time, SECONDS),
         Column("highest", extremes.high, units.pressure),
     ]
     is_cut_off = ~np.isnan(extremes.cut_off_time)
     columns += [Column("cut_off_at", extremes.cut_off_time, SECONDS)] if is_cut_off.any() else []
-    badness = at_consumers(network, np.where(is_cut_off, np.inf, -extremes.low))
+    badness = at_consumers(network, np.where(is_cut_off, np.inf, -extremes.low.value))
     pressures = Table("Pressures", [*instant.node_labels(network), *columns], badness, "the lowest")
     yield pressures.take(np.flatnonzero(network.node_kind != codes.TANK))
     columns = [
         Column("least_flow", extremes.least_flow, units.flow),
         Column("most_flow", extremes.most_flow, units.flow),
-        Column("top_velocity", extremes.fastest, units.velocity),
-        Column("at", extremes.fastest_time, SECONDS),
+        Column("top_velocity", extremes.fastest.value, units.velocity),
+        Column("at", extremes.fastest.time, SECONDS),
     ]
-    yield Table("Flows", [*instant.link_labels(network), *columns], extremes.fastest, "the fastest")
+    yield Table("Flows", [*instant.link_labels(network), *columns], extremes.fastest.value, "the fastest")

@@ -1,7 +1,7 @@
 import pytest
 
 from tests.quality.test_closed_forms import LINE
-from tests.support import LIBRARY, by_id, run, run_csv, run_json
+from tests.support import LIBRARY, TOWN, by_id, run, run_csv, run_json
 
 NET1 = LIBRARY / "Net1.inp"
 DOSED = LINE + "[QUALITY]\nR 2\nA 2\nB 2\n[REACTIONS]\nOrder Bulk 0\nGlobal Bulk -4.8\n"  # 0.2 mg/L an hour
@@ -77,3 +77,8 @@ def test_compare_with_samples(write):
     samples = write("time,id,quantity,value,unit\n1:30,B,quality,1800,ug/L\n5:00,B,quality,1.2,mg/L\n", "samples.csv")
     found = run_json("compare", write(DOSED), "--observed", samples)["methods"][0]["quality"]
     assert (found["count"], found["bias"], found["mae"]) == pytest.approx((2, (-0.1 + 0.3) / 2, 0.2), abs=0.005)
+
+
+def test_a_trace_is_highest_when_it_first_arrives():
+    """P1 holds 46 m3, which the pump's 48 L/s replace in 16 minutes. Round-off in later hours sets no record."""
+    assert "highest 100% at Station, 1:00" in run("solve", TOWN, "--quality", "trace:Wells").stdout

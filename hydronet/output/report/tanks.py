@@ -51,9 +51,14 @@ def tanks_through_time(network: Network, kept: Recording, extremes: Extremes, un
     if not network.tanks:
         return Section("Tanks", [])
     nodes, times, levels = network.tank_nodes, kept.times, kept["level"]
-    moments = {"start": levels[0], "lowest": extremes.low[nodes], "highest": extremes.high[nodes], "end": levels[-1]}
+    moments = {
+        "start": levels[0],
+        "lowest": extremes.low.value[nodes],
+        "highest": extremes.high[nodes],
+        "end": levels[-1],
+    }
     columns = [Column("id", network.tank_ids), _capacities(network, units)]
-    columns += level_columns(network, moments, extremes.low_time[nodes], units)
+    columns += level_columns(network, moments, extremes.low.time[nodes], units)
     emptiest_first = np.argsort(share_full(network, moments["lowest"]), kind="stable")
     charts = []
     for at in emptiest_first.tolist():
