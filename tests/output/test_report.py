@@ -160,3 +160,8 @@ def test_python_takes_limits_and_a_baseline(tmp_path):
     solution, path = hydronet.solve(TOWN), tmp_path / "page.html"
     hydronet.report(solution, path, limits=SAMPLES / "limits-si.toml", pressure=(35, None), baseline=solution)
     assert "Known: low pressure" in path.read_text()
+
+
+def test_a_trace_has_no_class_above_a_hundred_percent(open_page):
+    legend = " ".join(open_page("report", TOWN, "--quality", "trace:Wells").texts("#legend"))
+    assert "80 or more" in legend and "100" not in legend

@@ -15,6 +15,7 @@ _CHANGE_COLOURS = ("#a50f15", "#ef6548", "#fdbb84", "#d4d7dc", "#9ecae1", "#4292
 _CHANGE_ORDER = [3, 4, 2, 5, 1, 6, 0]
 _ROUND_NUMBERS = np.array([1, 2, 5, 10])
 _MOST_SAMPLES = 200_000
+_SLIVER = 1e-6  # of a class; round-off would otherwise give a trace one above 100%
 _TRACE = 1e-7  # what seeps through closed links would otherwise set the decimals
 
 
@@ -82,7 +83,7 @@ def _even_bounds(known: Floats, least: float, most: int) -> list[float]:
     low, high = np.percentile(known, [2, 98])
     power = 10.0 ** math.floor(math.log10(max((high - low) / (most + 1), least)))
     for step in power * np.array([1, 1.5, 2, 2.5, 5, 10, 20]):
-        multiples = range(math.floor(low / step) + 1, math.ceil(high / step))
+        multiples = range(math.floor(low / step + _SLIVER) + 1, math.ceil(high / step - _SLIVER))
         if len(multiples) <= most:
             break
     return [float(step * multiple) for multiple in multiples or [round(low / step)]]
