@@ -103,3 +103,9 @@ def test_a_fit_that_does_worse_on_what_was_held_out_is_not_called_good(open_page
 def test_a_study_without_a_solution_still_writes_a_page(open_page, write):
     fighting = "[VALVES]\nV1 J3 J4 100 FCV 1\n[JUNCTIONS]\nJ4 0 5\n"
     assert "No valid solution" in open_page("fireflow", write(LOOP + fighting), code=3).texts(".failure")[0]
+
+
+def test_an_id_in_a_crowded_table_stays_on_one_line(open_page, write):
+    reader = open_page("criticality", write(LOOP.replace("P1 ", "MAIN-1525 ")))
+    reader.page.set_viewport_size({"width": 500, "height": 900})
+    assert reader.page.locator("td a:text-is('MAIN-1525')").first.evaluate("link => link.getClientRects().length") == 1
