@@ -3,31 +3,33 @@
 import io
 import logging
 import sys
+from collections.abc import Iterator, Mapping
+from importlib import import_module
 
 import click
 
-from hydronet.cli import (
-    batch,
-    calibrate,
-    check,
-    compare,
-    criticality,
-    diff,
-    edit,
-    examples,
-    fireflow,
-    fuzzy,
-    performance,
-    report,
-    schedule,
-    sensitivity,
-    solve,
-    validate,
-)
-from hydronet.cli.help import Group
+from hydronet.cli.help import TASKS, Group
 from hydronet.cli.messages import BAD_INPUT, INTERRUPTED, NO_SOLUTION, NoteHandler, report_error, report_problems
 from hydronet.errors import HydronetError, InputError
 from hydronet.version import __version__
+
+
+class _LazyCommands(Mapping[str, click.Command]):
+    """The commands that the help lists. Each is imported from the module of its name, when it is first needed."""
+
+    _names = tuple(name for names in TASKS.values() for name in names)
+
+    def __getitem__(self, name: str) -> click.Command:
+        if name not in self._names:
+            raise KeyError(name)
+        command: click.Command = import_module(f"hydronet.cli.{name}").command
+        return command
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __len__(self) -> int:
+        return len(self._names)
 
 
 class _Commands(Group):
@@ -54,7 +56,9 @@ class _Commands(Group):
             ctx.exit(INTERRUPTED)
 
 
-@click.group(cls=_Commands, name="hydronet", context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    cls=_Commands, name="hydronet", commands=_LazyCommands(), context_settings={"help_option_names": ["-h", "--help"]}
+)
 @click.version_option(__version__, prog_name="hydronet")
 def main() -> None:
     """Solve and analyse water distribution networks from EPANET .inp files.
@@ -65,24 +69,3 @@ def main() -> None:
 
     Exit codes: 0 done, 1 a limit was missed, 2 bad input, 3 no valid solution.
     """
-
-
-for _module in (
-    batch,
-    calibrate,
-    check,
-    compare,
-    criticality,
-    diff,
-    edit,
-    examples,
-    fireflow,
-    fuzzy,
-    performance,
-    report,
-    schedule,
-    sensitivity,
-    solve,
-    validate,
-):
-    main.add_command(_module.command)
