@@ -9,12 +9,13 @@ from hydronet.analysis.calibration.groups import groups_for
 from hydronet.analysis.calibration.result import Calibration, doubts, fitted_factors, worsening
 from hydronet.analysis.calibration.search import Search
 from hydronet.analysis.calibration.trials import run_trials, with_factors
+from hydronet.analysis.forecast import Forecast
 from hydronet.analysis.loggers.fit import Fit, scored_run
 from hydronet.analysis.loggers.sampling import Sampler
 from hydronet.analysis.loggers.sensors import TimedReadings
 from hydronet.analysis.readings import Readings, as_timed
 from hydronet.arrays import Bools, pd
-from hydronet.errors import InputError, NoSolutionError, Notice, Problem
+from hydronet.errors import InputError, NoSolutionError, Notice, Problem, counted
 from hydronet.inp.reader import FilePath, NetworkLike, as_network
 from hydronet.network.model import Network
 from hydronet.physics.outlets import demand_law
@@ -64,7 +65,9 @@ def calibrate(
 
     interrupted = False
     with Workers(Recipe(sampler.on_grid(network), law, tolerance), jobs, scheduler) as workers:
-        search = Search(partial(run_trials, workers, sampler, found), sampler, is_used, found, BLOCK, progress)
+        remedy = "fit fewer --groups, or fewer readings with --duration"
+        forecast = Forecast(f"Fitting {counted(len(found), 'group')}", remedy, progress)
+        search = Search(partial(run_trials, workers, sampler, found), sampler, is_used, found, BLOCK, forecast)
         try:
             search.run()
         except KeyboardInterrupt:

@@ -12,10 +12,11 @@ from hydronet.analysis.closures.result import Criticality, Shutdowns
 from hydronet.analysis.closures.segments import NO_SEGMENT, Segmentation, Shutdown
 from hydronet.analysis.closures.shutting import Terms, open_network, shut
 from hydronet.analysis.closures.valves import WHOLE_LINK, isolation_valves
+from hydronet.analysis.forecast import Forecast
 from hydronet.analysis.service import least_service_pressure, numbers_of
 from hydronet.analysis.tasks import even_shares, failure_warnings, results_of
 from hydronet.arrays import Ints, pd
-from hydronet.errors import InputError, Notice, Problem, listing
+from hydronet.errors import InputError, Notice, Problem, counted, listing
 from hydronet.hydraulics.system import NOTHING
 from hydronet.inp.reader import FilePath, NetworkLike, as_network
 from hydronet.network.model import Network
@@ -66,7 +67,9 @@ def criticality(
     with Workers(Recipe(network, law, tolerance), jobs, scheduler) as workers:
         baseline = open_network(workers.solver, tolerance, seconds)
         terms = Terms(tolerance, seconds, _MOST_NAMED if links is None else len(network.node_ids), baseline)
-        losses = _shut_all(workers, terms, shutdowns, progress)
+        remedy = "choose links with --links" + (", or give a shorter --outage" if seconds else "")
+        forecast = Forecast(f"Testing {counted(len(shutdowns), 'closure')}", remedy, progress)
+        losses = _shut_all(workers, terms, shutdowns, forecast)
 
     closures = Shutdowns._of(network, network.name_links(closed), losses[: len(closed)], baseline.demand, seconds)
     warnings = *_open_warnings(network, terms), *failure_warnings("closure", closures.failures)

@@ -9,10 +9,11 @@ import numpy as np
 from hydronet.analysis.fire.bracket import AT_CAP
 from hydronet.analysis.fire.result import FireFlow
 from hydronet.analysis.fire.search import AT_HYDRANT, UNSOLVED, Criteria, Findings, search
+from hydronet.analysis.forecast import Forecast
 from hydronet.analysis.service import checked_amount, least_service_pressure, numbers_of
 from hydronet.analysis.tasks import even_shares, failure_warnings, results_of
 from hydronet.arrays import Floats, Ints, pd
-from hydronet.errors import InputError, NoSolutionError, Notice, Problem, listing
+from hydronet.errors import InputError, NoSolutionError, Notice, Problem, counted, listing
 from hydronet.inp.reader import NetworkLike, as_network
 from hydronet.network import codes
 from hydronet.network.demand_overrides import drawing_junctions
@@ -65,7 +66,8 @@ def fire_flow(
     law = demand_law(network.options, demand_model, min_pressure, required_pressure)
     with Workers(Recipe(network, law, tolerance), jobs, scheduler) as workers:
         criteria, left_out = _criteria(workers.solver, residual - _ROUNDING, system - _ROUNDING, velocity, max_flow)
-        found = _search_all(workers, criteria, hydrants, needed, progress)
+        work, remedy = f"Testing {counted(len(hydrants), 'hydrant')}", "choose junctions with --nodes or --hydrants"
+        found = _search_all(workers, criteria, hydrants, needed, Forecast(work, remedy, progress))
     ids = network.name_nodes(hydrants)
     limits, places = zip(*map(partial(_limit, network), ids, found.cause.tolist()), strict=True)
     failures = {name: reason for name, reason in zip(ids, found.reason, strict=True) if reason}

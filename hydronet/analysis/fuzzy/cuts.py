@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from hydronet.analysis.forecast import Forecast
 from hydronet.analysis.fuzzy.acceptance import acceptance_rule, derive_bounds
 from hydronet.analysis.fuzzy.inputs import Bounds, bounds_for
 from hydronet.analysis.fuzzy.ranges import Ranges
@@ -13,7 +14,7 @@ from hydronet.analysis.fuzzy.result import Fuzzy
 from hydronet.analysis.fuzzy.search import choose_search
 from hydronet.analysis.readings import Readings, readings_for
 from hydronet.arrays import Ints
-from hydronet.errors import InputError, Notice, listing, wrong_kind
+from hydronet.errors import InputError, Notice, counted, listing, wrong_kind
 from hydronet.hydraulics.system import NOTHING
 from hydronet.inp.reader import NetworkLike, as_network
 from hydronet.network.demand_overrides import with_opening_demands
@@ -77,7 +78,9 @@ def fuzzy(
         required_pressure=required_pressure,
     )
     crisp.require_converged()
-    show, alpha, outputs = progress or (lambda share: None), np.linspace(0, 1, levels), _outputs(network, nodes, links)
+    alpha, outputs = np.linspace(0, 1, levels), _outputs(network, nodes, links)
+    remedy = "choose results with --nodes or --links" + (", or give fewer --levels" if levels > 2 else "")
+    show = Forecast(f"Bounding {counted(len(outputs), 'result')}", remedy, progress)
     rule = acceptance_rule(crisp, observed.head if observed else None) if together or bounds is None else None
     with Workers(Recipe(network, law, tolerance), jobs, scheduler) as workers:
         stages, derived = levels - 1 + (bounds is None), None

@@ -7,10 +7,11 @@ from typing import Generic, TypedDict, TypeVar
 
 import numpy as np
 
+from hydronet.analysis.forecast import Forecast
 from hydronet.analysis.limits import USUAL_PRESSURE, Range, checked_range
 from hydronet.analysis.study.sources import Piece, Source
 from hydronet.analysis.study.spread import PressureTally, Spread, breaches
-from hydronet.errors import InputError, Notice, named
+from hydronet.errors import InputError, Notice, counted, named
 from hydronet.network.codes import EMITTER, JUNCTION, SETTING, STATUS
 from hydronet.network.model import Network
 from hydronet.physics.outlets import demand_law
@@ -42,6 +43,8 @@ class Settings(TypedDict, total=False):
 
 class Study(ABC, Generic[_Answer, _Results]):
     """Iterate once for (number of the first scenario, results) by chunk. `spread` finishes whatever is left."""
+
+    _remedy = "solve fewer scenarios, or share them with a cluster by --scheduler"
 
     def __init__(
         self,
@@ -88,11 +91,11 @@ class Study(ABC, Generic[_Answer, _Results]):
         total, size = self.source.count, self._chunk_size()
         firsts = range(0, total, size)
         tasks = (self._task(self.source.piece(first, min(size, total - first))) for first in firsts)
+        forecast = Forecast(f"Solving {counted(total, 'scenario')}", self._remedy, self._progress)
         with workers:
             for first, answer in zip(firsts, workers.map(tasks), strict=True):
                 results = self._add(first, workers.solver, answer)
-                if self._progress:
-                    self._progress(min((first + size) / total, 1.0))
+                forecast(min((first + size) / total, 1.0))
                 yield first, results
 
     def _note_failures(self, first: int, failures: Mapping[int, Notice]) -> None:

@@ -29,6 +29,8 @@ class RunStudy(Study[Digest, Runs | None]):
     `by_scenario`.
     """
 
+    _remedy = "run fewer scenarios or a shorter --duration, or share them with a cluster by --scheduler"
+
     def __init__(
         self,
         network: Network,
