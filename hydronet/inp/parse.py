@@ -23,7 +23,7 @@ from hydronet.inp.sections import ENERGY_AND_QUALITY, USED, Sections, split_sect
 from hydronet.inp.series import read_series
 from hydronet.inp.settings import read_options, read_times
 from hydronet.inp.status import read_status
-from hydronet.inp.wntr_model import convert_elements, parse_with_wntr
+from hydronet.inp.wntr_model import parse_elements
 from hydronet.network.codes import PUMP
 from hydronet.network.model import Network
 from hydronet.network.plausibility import formula_mismatches
@@ -109,7 +109,7 @@ def _through_wntr(tidied: _Tidied, file: str) -> Network:
     nodes = [node_alias(index) for index in range(tidied.node_count)]
     links = [link_alias(index) for index in range(tidied.link_count)]
     try:
-        return convert_elements(parse_with_wntr(tidied.text), nodes, links)
+        return parse_elements(tidied.text, nodes, links)
     except (ImportError, OSError, MemoryError):
         raise
     except Exception as error:  # wntr raises many kinds; values at the edge of the checks can reach here

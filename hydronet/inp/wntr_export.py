@@ -82,7 +82,7 @@ def _unread_part(network: Network, units: Units) -> Document:
 def _parsed(network: Network, units: Units) -> "WaterNetworkModel":
     text = written_into(_unread_part(network, units), None, network, units).text()
     try:
-        return parse_with_wntr(text, keeps_lines=True)
+        return parse_with_wntr(text)
     except (ImportError, OSError, MemoryError):
         raise
     except Exception as error:  # wntr raises many kinds

@@ -4,7 +4,7 @@ import logging
 import tempfile
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from types import ModuleType
@@ -18,6 +18,7 @@ from hydronet.inp.status import SPEED_PATTERN_OVERRIDES
 from hydronet.inp.wntr_controls import convert_controls
 from hydronet.inp.wntr_options import PRESSURE_LAW, convert_options, convert_times, convert_units
 from hydronet.inp.wntr_quality import with_energy_and_quality
+from hydronet.inp.wntr_reader import private_reader
 from hydronet.network import codes
 from hydronet.network.builder import NetworkBuilder, Points
 from hydronet.network.model import Network
@@ -40,14 +41,31 @@ def quiet_wntr() -> Iterator[ModuleType]:
         yield wntr
 
 
-def parse_with_wntr(text: str, keeps_lines: bool = False) -> "WaterNetworkModel":
-    with quiet_wntr() as wntr, tempfile.TemporaryDirectory() as folder:
+def parse_with_wntr(text: str) -> "WaterNetworkModel":
+    """A model of the real wntr package, to give to a user."""
+    with quiet_wntr() as wntr, _as_file(text) as path:
+        return wntr.network.WaterNetworkModel(path)
+
+
+def parse_elements(text: str, node_names: Sequence[str], link_names: Sequence[str]) -> Network:
+    """The elements that wntr reads in a text. All of wntr is imported only if its reader cannot do that alone."""
+
+    def converted(model: "WaterNetworkModel") -> Network:
+        model._inpfile = None  # its copy of every line is a sixth of a large model's memory
+        return convert_elements(model, node_names, link_names)
+
+    if reader := private_reader():
+        with suppress(Exception), _as_file(text) as path:  # a fault of the text comes again below
+            return converted(reader.InpFile().read(path))
+    return converted(parse_with_wntr(text))
+
+
+@contextmanager
+def _as_file(text: str) -> Iterator[str]:
+    with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "plain.inp")
         path.write_text(text, encoding="utf-8")
-        model = wntr.network.WaterNetworkModel(str(path))
-    if not keeps_lines:
-        model._inpfile = None  # its copy of every line is a sixth of a large model's memory
-    return model
+        yield str(path)
 
 
 def from_wntr(model: WntrModel) -> Network:
