@@ -1,3 +1,4 @@
+import random
 from collections import Counter
 
 import networkx as nx
@@ -5,6 +6,8 @@ import pytest
 
 import hydronet
 from hydronet.analysis.schedule.districts import districts
+from hydronet.analysis.schedule.partition.graph import make_graph
+from hydronet.analysis.schedule.partition.multilevel import partition
 from tests.support import LIBRARY, LOOP, SAMPLES, TOWN, run, run_json
 
 
@@ -53,3 +56,22 @@ def test_zones_are_written_and_read_back(tmp_path):
     run("schedule", TOWN, "--zones", "auto:3", "--write-zones", tmp_path / "zones.csv")
     flags = ("--available", 0.8, "--horizon", "4:00", "--zones")
     assert run_json("schedule", TOWN, *flags, tmp_path / "zones.csv") == run_json("schedule", TOWN, *flags, "auto:3")
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_any_graph_gets_connected_parts_that_all_have_weight(seed):
+    rng = random.Random(seed)
+    shapes = nx.star_graph(40), nx.path_graph(60), nx.grid_2d_graph(7, 9), nx.random_labeled_tree(70, seed=seed)
+    graph = nx.convert_node_labels_to_integers(nx.disjoint_union_all(rng.sample(shapes, 1 + seed % 2)))
+    weight = [rng.choice((0, 0, 1, 2)) for _ in graph]
+    count = rng.randint(2, sum(weight) // 2)
+    part_of = partition(make_graph(weight, [*graph.edges, (0, 0), *graph.edges(0)]), count)
+    assert {part for part, own in zip(part_of, weight, strict=True) if own} == set(part_of) == set(range(count))
+    for part in range(count):
+        assert nx.is_connected(graph.subgraph(node for node in graph if part_of[node] == part))
+
+
+def test_a_long_grid_is_cut_straight_across():
+    grid = nx.convert_node_labels_to_integers(nx.grid_2d_graph(30, 4))
+    part_of = partition(make_graph([1] * 120, grid.edges), 3)
+    assert [set(part_of[first : first + 40]) for first in (0, 40, 80)] == [{part_of[first]} for first in (0, 40, 80)]
