@@ -1,30 +1,39 @@
 """CSV and JSON, written piece by piece so that a long run needs no more memory than a short one."""
 
-import csv
 import json
 import math
 import re
 from collections.abc import Iterable, Iterator
+from itertools import islice
 from typing import IO
 
 import numpy as np
 
 from hydronet.errors import Notice
-from hydronet.output.table import Column, Table
+from hydronet.output.table import Table, remembering
 from hydronet.text import printable
 
 SCHEMA = 1
+_LINES_AT_ONCE = 10_000
 _FORMULA_START = re.compile(r"\s*[=+\-@＝＋－＠]")
 _PLAIN_NUMBER = re.compile(r"[-+]?[0-9]+(\.[0-9]+)?")
+_NEEDS_QUOTES = re.compile(r'[,"\r\n]')
 
 
 def write_csv(stream: IO[str], parts: Iterable[Table]) -> None:
     """One table, which may come in parts that have the same columns."""
-    writer = csv.writer(stream, lineterminator="\n")
     for count, part in enumerate(parts):
         if count == 0:
-            writer.writerow([inert(column.header) for column in part.columns])
-        writer.writerows(zip(*map(_csv_cells, part.columns), strict=True))
+            _write_lines(stream, [[_csv_text(column.header) for column in part.columns]])
+        cells = [column.exact("") if column.unit else _csv_cells(column) for column in part.columns]
+        _write_lines(stream, zip(*cells, strict=True))
+
+
+def _write_lines(stream: IO[str], rows: Iterable[Iterable[str]]) -> None:
+    """The csv module takes longer to look for commas in numbers than it takes to format them."""
+    lines = map(",".join, rows)
+    while some := list(islice(lines, _LINES_AT_ONCE)):
+        stream.write("\n".join([line or '""' for line in some]) + "\n")  # readers skip a blank line
 
 
 def inert(text: str) -> str:
@@ -33,10 +42,9 @@ def inert(text: str) -> str:
     return f"'{text}" if _FORMULA_START.match(text) and not _PLAIN_NUMBER.fullmatch(text) else text
 
 
-def _csv_cells(column: Column) -> list[str]:
-    if column.unit:
-        return column.exact("")
-    return [inert(value) if isinstance(value, str) else _json_scalar(value, "") for value in column.values]
+def _csv_text(value: object) -> str:
+    text = inert(value) if isinstance(value, str) else _json_scalar(value, "")
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
 def write_json(stream: IO[str], document: dict[str, object]) -> None:
@@ -75,7 +83,7 @@ def _pieces(value: object, indent: str) -> Iterator[str]:
 
 def _json_rows(table: Table) -> Iterator[str]:
     template = "{" + ", ".join(f"{json.dumps(column.key)}: %s" for column in table.columns) + "}"
-    cells = [column.exact("null") if column.unit else map(_json_scalar, column.values) for column in table.columns]
+    cells = [column.exact("null") if column.unit else _json_cells(column) for column in table.columns]
     return map(template.__mod__, zip(*cells, strict=True))
 
 
@@ -85,3 +93,6 @@ def _json_scalar(value: object, missing: str = "null") -> str:
     if isinstance(value, float):
         return f"{value + 0.0:.15g}" if math.isfinite(value) else missing
     return missing if value is None else json.dumps(value)
+
+
+_csv_cells, _json_cells = remembering(_csv_text), remembering(_json_scalar)
