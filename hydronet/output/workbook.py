@@ -1,83 +1,117 @@
-"""Tables as the sheets of an .xlsx workbook. Numbers are numbers, and text is never a formula."""
+"""Tables as the sheets of an .xlsx workbook. Numbers are numbers, and text is never a formula.
 
-import logging
+The rows are written as XML text, since a library that makes an object of each cell takes ten times as long.
+"""
+
 import math
+import shutil
+import tempfile
 from collections.abc import Iterable, Iterator, Mapping
+from html import escape
 from itertools import chain, count, islice
-from typing import IO, TYPE_CHECKING
+from typing import IO
+from zipfile import ZIP64_LIMIT, ZIP_DEFLATED, ZipFile
 
 import numpy as np
-from openpyxl import Workbook
-from openpyxl.cell import Cell, WriteOnlyCell
-from openpyxl.styles import Font
-from openpyxl.utils import get_column_letter
 
 from hydronet.errors import InputError, Problem
-from hydronet.output.table import Column, Table
+from hydronet.output import workbook_parts
+from hydronet.output.table import Column, Table, remembering
+from hydronet.output.workbook_parts import BOLD, QUOTED, SHEET_END
 from hydronet.text import printable
 
-if TYPE_CHECKING:
-    from openpyxl.worksheet._write_only import WriteOnlyWorksheet
-
-MOST_ROWS, _MOST_COLUMNS = 1_048_576, 16_384
+MOST_ROWS, _MOST_COLUMNS, _MOST_CHARACTERS = 1_048_576, 16_384, 32_767
 _LEAST_WIDTH = 12
-_SLOW_ROWS = 30_000  # some seconds of writing
-_Value = str | float | bool | None
+_CELLS_AT_ONCE = 100_000
+# A cell is what follows its address in `<c r="A1"`.
+_EMPTY_CELL = "/>"
+_Row = tuple[str, ...]
 
 
 def write_workbook(stream: IO[bytes], sheets: Mapping[str, Iterable[Table]]) -> None:
     """Each table may come in parts. One that is too long for a sheet goes on in further sheets."""
-    book = Workbook(write_only=True)
-    book.properties.creator = "hydronet"
-    written = count(1)
-    for name, table in sheets.items():
-        parts = iter(table)
-        if (head := next(parts, None)) is None:
-            continue
-        rows = (row for part in chain([head], parts) for row in zip(*map(_values, part.columns), strict=True))
-        for number, portion in zip(count(1), _portions(rows)):
-            sheet = _new_sheet(book, (name or "result") + f" {number}" * (number > 1), head)
-            for row in portion:
-                sheet.append([_text_cell(sheet, value) if isinstance(value, str) else value for value in row])
-                if next(written) == _SLOW_ROWS:
-                    logging.getLogger("hydronet").info("A workbook this large is slow to write. CSV is far quicker.")
-    book.save(stream)
+    titles: list[str] = []
+    with ZipFile(stream, "w", ZIP_DEFLATED, compresslevel=1) as archive:
+        for name, table in sheets.items():
+            parts = iter(table)
+            if (head := next(parts, None)) is None:
+                continue
+            rows = chain.from_iterable(map(_rows, chain([head], parts)))
+            for number, portion in zip(count(1), _portions(rows)):
+                titles.append((name or "result") + (f" {number}" if number > 1 else ""))
+                _write_sheet(archive, len(titles), [column.header for column in head.columns], portion)
+        if not titles:  # a workbook must have a sheet
+            titles.append("result")
+            _write_sheet(archive, 1, [""], iter(()))
+        for path, text in workbook_parts.around_sheets(titles).items():
+            archive.writestr(path, text)
 
 
-def _portions(rows: Iterator[tuple[_Value, ...]]) -> Iterator[Iterator[tuple[_Value, ...]]]:
+def _rows(table: Table) -> Iterator[_Row]:
+    step = max(_CELLS_AT_ONCE // len(table.columns), 1)
+    for start in range(0, len(table), step):
+        piece = table.take(np.arange(start, min(start + step, len(table)))) if len(table) > step else table
+        yield from zip(*map(_cells, piece.columns), strict=True)
+
+
+def _portions(rows: Iterator[_Row]) -> Iterator[Iterator[_Row]]:
     yield islice(rows, MOST_ROWS - 1)
     for row in rows:
         yield chain([row], islice(rows, MOST_ROWS - 2))
 
 
-def _new_sheet(book: Workbook, title: str, table: Table) -> "WriteOnlyWorksheet":
-    if len(table.columns) > _MOST_COLUMNS:
+def _write_sheet(archive: ZipFile, number: int, headers: list[str], rows: Iterator[_Row]) -> None:
+    if len(headers) > _MOST_COLUMNS:
         raise InputError(Problem(f"The table has more than a sheet's {_MOST_COLUMNS:,} columns.", "Write it as CSV."))
-    sheet: WriteOnlyWorksheet = book.create_sheet(title)
-    sheet.freeze_panes = "A2"
-    headers = [_text_cell(sheet, column.header.strip()) for column in table.columns]
-    for at, (cell, column) in enumerate(zip(headers, table.columns, strict=True), 1):
-        cell.font = Font(bold=True)
-        sheet.column_dimensions[get_column_letter(at)].width = max(len(column.header) + 2, _LEAST_WIDTH)
-    sheet.append(headers)
-    return sheet
+    letters = list(map(_column_letters, range(len(headers))))
+    # The row's number takes the place of each #.
+    template = '<row r="#">' + "".join(f'<c r="{letter}#"%s' for letter in letters) + "</row>"
+    rows = chain([tuple(_text_cell(header.strip(), BOLD) for header in headers)], rows)
+    last_row = 0
+    with tempfile.TemporaryFile() as body:  # the start of a sheet gives its size, which is not known yet
+        for last_row, row in enumerate(rows, 1):
+            body.write((template.replace("#", str(last_row)) % row).encode())
+        widths = [max(len(header) + 2, _LEAST_WIDTH) for header in headers]
+        is_huge = body.tell() > 0.9 * ZIP64_LIMIT  # not every program reads the larger kind of archive
+        body.seek(0)
+        with archive.open(workbook_parts.sheet_path(number), "w", force_zip64=is_huge) as sheet:
+            sheet.write(workbook_parts.sheet_start(f"{letters[-1]}{last_row}", widths).encode())
+            shutil.copyfileobj(body, sheet)
+            sheet.write(SHEET_END.encode())
 
 
-def _text_cell(sheet: "WriteOnlyWorksheet", text: str) -> Cell:
-    cell = WriteOnlyCell(sheet, printable(text))
-    cell.data_type = "s"  # openpyxl takes =1+1 for a formula, and #N/A for an error
-    if text.startswith(("=", "+", "-", "@")):
-        cell.quotePrefix = True  # it stays text when the user edits the cell
-    return cell
+def _column_letters(index: int) -> str:
+    """A for 0, Z for 25, AA for 26."""
+    before, last = divmod(index, 26)
+    return (_column_letters(before - 1) if before else "") + chr(ord("A") + last)
 
 
-def _values(column: Column) -> list[_Value]:
+def _cells(column: Column) -> list[str]:
     if column.unit:
-        return [float(text) if text else None for text in column.exact("")]
-    return [_plain(value.item() if isinstance(value, np.generic) else value) for value in column.values]
+        return column.exact(_EMPTY_CELL, "><v>%.15g</v></c>")
+    return _plain_cells(column)
 
 
-def _plain(value: object) -> _Value:
-    if isinstance(value, float) and not math.isfinite(value):
-        return None
-    return value if value is None or isinstance(value, str | int | float) else str(value)
+def _plain_cell(value: object) -> str:
+    value = value.item() if isinstance(value, np.generic) else value
+    if value is None:
+        return _EMPTY_CELL
+    if isinstance(value, bool):
+        return f' t="b"><v>{value:d}</v></c>'
+    if isinstance(value, int | float):
+        return f"><v>{value:.16g}</v></c>" if math.isfinite(value) else _EMPTY_CELL
+    return _text_cell(str(value))
+
+
+def _text_cell(text: str, style: int = 0) -> str:
+    if not text:
+        return _EMPTY_CELL
+    if text.startswith(("=", "+", "-", "@")):
+        style |= QUOTED
+    content = escape(printable(text)[:_MOST_CHARACTERS], quote=False)
+    style_attribute = f' s="{style}"' if style else ""
+    space_attribute = ' xml:space="preserve"' if content != content.strip() else ""
+    return f'{style_attribute} t="inlineStr"><is><t{space_attribute}>{content}</t></is></c>'
+
+
+_plain_cells = remembering(_plain_cell)

@@ -146,9 +146,3 @@ def test_a_workbook_has_every_table_whole(command, sheets, tmp_path):
         header, *rows = sheet.values
         table = run_csv(name, TOWN, *flags, "--table", sheet.title)
         assert (list(header), len(rows)) == (list(table[0]), len(table))
-
-
-def test_a_large_workbook_says_why_it_is_slow(tmp_path, monkeypatch):
-    assert "slow" not in run("solve", TOWN, "--output", tmp_path / "out.xlsx").stderr
-    monkeypatch.setattr(workbook, "_SLOW_ROWS", 10)
-    assert run("solve", TOWN, "--output", tmp_path / "out.xlsx").stderr.count("slow to write") == 1
