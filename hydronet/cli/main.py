@@ -10,6 +10,7 @@ import click
 
 from hydronet.cli.help import TASKS, Group
 from hydronet.cli.messages import BAD_INPUT, INTERRUPTED, NO_SOLUTION, NoteHandler, report_error, report_problems
+from hydronet.cli.signals import Terminated, raising_on_termination
 from hydronet.errors import HydronetError, InputError
 from hydronet.version import __version__
 
@@ -41,7 +42,8 @@ class _Commands(Group):
         log.addHandler(handler)
         ctx.call_on_close(lambda: log.removeHandler(handler))
         try:
-            return super().invoke(ctx)
+            with raising_on_termination():
+                return super().invoke(ctx)
         except InputError as error:
             report_problems(error.problems)
             ctx.exit(BAD_INPUT)
@@ -54,6 +56,9 @@ class _Commands(Group):
         except KeyboardInterrupt:
             report_error("Interrupted.")
             ctx.exit(INTERRUPTED)
+        except Terminated as request:
+            report_error(f"Stopped by {request.signal_name}.")
+            raise
 
 
 @click.group(

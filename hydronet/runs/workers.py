@@ -109,7 +109,7 @@ class _Cluster:
                 except TimeoutError:
                     if not self.client.nthreads():
                         raise RuntimeError("it has no workers") from None
-        except (KeyboardInterrupt, InputError):
+        except (KeyboardInterrupt, SystemExit, InputError):
             raise
         except BaseException as error:  # a lost scheduler cancels futures, which is no Exception
             cause = f"The cluster at {self._address!r} cannot do the work: {error or type(error).__name__}."

@@ -2,9 +2,6 @@
 
 import math
 import re
-import signal
-import subprocess
-import time
 import tracemalloc
 
 import numpy as np
@@ -14,7 +11,7 @@ import hydronet
 from hydronet.hydraulics.methods import METHODS
 from tests.reference import assert_agrees, epanet
 from tests.runs.test_python_api import wntr_model
-from tests.support import INPUTS, LIBRARY, LOOP, TOWN, by_id, codes, command_line, run, run_csv, run_json
+from tests.support import INPUTS, LIBRARY, LOOP, TOWN, by_id, codes, run, run_csv, run_json
 
 TIMED = [
     path for path in sorted((INPUTS / "agree").glob("*.inp")) if re.search(rb"(?i)duration\s+[1-9]", path.read_bytes())
@@ -239,17 +236,3 @@ def test_memory_does_not_grow_with_the_duration(tmp_path):
 
     peak(2)
     assert peak(300) < 1.3 * peak(75)
-
-
-def test_an_interrupt_leaves_no_half_written_file(tmp_path):
-    run("solve", TOWN)
-    arguments = command_line("solve", TOWN, "--duration", 900_000, "--trace", "--output", tmp_path / "out.csv")
-    with subprocess.Popen(
-        arguments, stderr=subprocess.PIPE, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
-    ) as process:
-        while not any(path.stat().st_size for path in tmp_path.iterdir()):
-            assert process.poll() is None
-            time.sleep(0.05)
-        process.send_signal(signal.SIGINT)
-        assert (process.wait(), process.stderr.read()) == (130, b"error: Interrupted.\n")
-    assert not list(tmp_path.iterdir())

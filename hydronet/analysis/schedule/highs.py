@@ -7,9 +7,20 @@ import os
 import pickle
 import signal
 import sys
+import threading
+import time
+
+
+def _end_with(parent: int) -> None:
+    """A caller that is killed cannot end this process, which then gets another parent."""
+    while os.getppid() == parent:
+        time.sleep(0.2)
+    os._exit(1)
+
 
 if __name__ == "__main__":
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the caller decides what an interrupt means
+    threading.Thread(target=_end_with, args=(os.getppid(),), daemon=True).start()
     import numpy as np
     from scipy.optimize import Bounds, LinearConstraint, milp
     from scipy.sparse import csr_array, hstack
