@@ -1,7 +1,7 @@
 """Solving one chunk of scenarios in lanes. None depends on another, or on how they are split into chunks."""
 
 import threading
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Self
 
@@ -154,12 +154,16 @@ class ChunkSolver:
         step = min(times.hydraulic_step, times.pattern_step, times.report_step, scenarios.period or duration + 1)
         while True:  # events add steps, so the room for them is a guess
             step = -(-step // 2)
-            keeping = Keeping(duration, 0, step, nodes, NOTHING, demands=True)
-            chunk = self.empty_chunk(scenarios, keeping)
-            chunk.summary[:] = np.nan
-            self._simulate(scenarios, keeping, 0, chunk)
+            chunk = self.simulate_first_steps(scenarios, duration, nodes, duration // step + 1)
             if not (chunk.summary[:, -1, reports.SUMMARY.index("seconds")] > 0).any():
                 return chunk
+
+    def simulate_first_steps(self, scenarios: Scenarios, duration: int, nodes: Ints, room: int) -> Chunk:
+        """As `simulate_steps`, but a scenario's steps beyond the first `room` are not kept."""
+        keeping = Keeping(room - 1, 0, 1, nodes, NOTHING, demands=True)  # which has that many rows
+        chunk = self.empty_chunk(scenarios, keeping)
+        chunk.summary[:] = np.nan
+        return self._simulate(scenarios, replace(keeping, duration=duration), 0, chunk)
 
     def _simulate(self, scenarios: Scenarios, keeping: Keeping, report_step: int, chunk: Chunk) -> Chunk:
         like_epanet = not self._settings.is_stable

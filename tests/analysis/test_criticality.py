@@ -1,9 +1,14 @@
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
 from epanet import toolkit as en
 
 import hydronet
+from hydronet.analysis.closures import outage as outage_runs
+from hydronet.analysis.closures.equivalents import first_equivalents
+from hydronet.analysis.closures.segments import Shutdown
 from hydronet.inp.wntr_model import quiet_wntr
 from tests.reference import FLOW_SIZES, epanet_project
 from tests.support import LIBRARY, ROOT, SAMPLES, TOWN, codes, hazen_williams
@@ -158,3 +163,40 @@ def test_each_fault_of_a_valve_table_has_its_line(write):
     with pytest.raises(hydronet.InputError) as caught:
         hydronet.criticality(TOWN, table)
     assert [problem.line for problem in caught.value.problems] == [3, 4, 5]
+
+
+# B and D are idle. So AB and BC stop the same flow, and the dead end CD stops none.
+IDLE_JUNCTIONS = CHAIN.replace("B 0 2", "B 0 0\nD 0 0").replace("[OPTIONS]", "CD C D 100 300 120\n[OPTIONS]")
+
+
+@pytest.mark.parametrize(
+    ("addition", "expected"),
+    [
+        ("", [0, 1, 1, 3]),
+        ("[EMITTERS]\nB 0.1", [0, 1, 2, 3]),
+        ("[LEAKAGE]\nAB 1 0", [0, 1, 2, 3]),
+        ("[CONTROLS]\nLINK RA CLOSED IF NODE B BELOW 1", [0, 1, 2, 3]),
+        ("[CONTROLS]\nLINK BC CLOSED AT TIME 2", [0, 1, 2, 3]),
+        ("[RULES]\nRULE 1\nIF LINK BC STATUS IS CLOSED\nTHEN LINK RA STATUS IS CLOSED", [0, 1, 2, 3]),
+    ],
+)
+def test_closures_are_equivalent_only_through_junctions_where_nothing_happens(read_text, addition, expected):
+    network = read_text(f"{IDLE_JUNCTIONS}{addition}\n")
+    shutdowns = [Shutdown(link, np.zeros(0, int)) for link in np.arange(4)[:, None]]
+    assert first_equivalents(network, shutdowns).tolist() == expected
+
+
+def test_equivalent_closures_each_get_the_loss(read_text):
+    closures = hydronet.criticality(read_text(IDLE_JUNCTIONS), outage=3600).closures
+    assert closures.shortfall == pytest.approx([0.005, 0.004, 0.004, 0], abs=1e-9)
+
+
+@pytest.mark.parametrize(("limit", "value"), [("_MOST_VALUES", 0), ("_SPARE_STEPS", -12)])
+def test_outages_with_too_many_steps_for_memory_give_the_same_answers(monkeypatch, limit, value):
+    study = partial(hydronet.criticality, LIBRARY / "Net1.inp", outage=12 * 3600, required_pressure=80)
+    in_lanes = study().closures
+    monkeypatch.setattr(outage_runs, limit, value)
+    alone = study().closures
+    assert alone.volume == pytest.approx(in_lanes.volume, rel=1e-5, abs=1e-3)
+    assert alone.first_short == pytest.approx(in_lanes.first_short, nan_ok=True)
+    assert in_lanes.volume.max() > 100

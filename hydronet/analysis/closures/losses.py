@@ -39,12 +39,12 @@ class Baseline:
 
     def __init__(self, steps: Sequence[tuple[int, Ints, Floats]], demand: float, node_count: int) -> None:
         """Each step has its seconds, the nodes that are short, and by how much. `demand` is the mean total."""
-        self.demand, self._node_count = demand, node_count
-        self._nodes = np.unique(np.concatenate([nodes for _, nodes, _ in steps]))
+        self.demand, self.node_count, self.step_count = demand, node_count, len(steps)
+        self.nodes = np.unique(np.concatenate([nodes for _, nodes, _ in steps]))
         self._times = np.cumsum([0, *(seconds for seconds, _, _ in steps)])
-        self._rates = np.zeros((len(steps), len(self._nodes)))
+        self._rates = np.zeros((len(steps), len(self.nodes)))
         for rates, (_, nodes, short) in zip(self._rates, steps, strict=True):
-            rates[np.searchsorted(self._nodes, nodes)] = short
+            rates[np.searchsorted(self.nodes, nodes)] = short
 
     @property
     def shortfall(self) -> float:
@@ -52,10 +52,17 @@ class Baseline:
 
     def mean(self, start: int, end: int) -> Floats:
         """By node, between two times."""
-        overlap = np.diff(np.clip(self._times, start, end))
-        steps, mean = overlap.nonzero()[0], np.zeros(self._node_count)
-        mean[self._nodes] = overlap[steps] @ self._rates[steps] / (end - start)
-        return mean
+        return self.means(np.array([start]), np.array([end]), np.arange(self.node_count))[0]
+
+    def means(self, starts: Floats, ends: Floats, nodes: Ints) -> Floats:
+        """[span, node], for spans of time that follow one another."""
+        means, is_short = np.zeros((len(starts), len(nodes))), np.isin(nodes, self.nodes)
+        if is_short.any():
+            first, last = np.searchsorted(self._times, starts[0], "right") - 1, np.searchsorted(self._times, ends[-1])
+            overlap = np.diff(np.clip(self._times[first : last + 1], starts[:, None], ends[:, None]))
+            rates = self._rates[first:last, np.searchsorted(self.nodes, nodes[is_short])]
+            means[:, is_short] = overlap @ rates / (ends - starts)[:, None]
+        return means
 
 
 def shortfalls(required: Floats, delivered: Floats) -> Floats:
@@ -86,10 +93,6 @@ class Lost(NamedTuple):
         return cls(
             lost, np.bincount(rows, lost[inside], len(lost)).astype(float), lost.sum(axis=1, where=is_dry), is_affected
         )
-
-    def added(self, other: Self, weight: float) -> Self:
-        by_node, inside, cut_off = (own + weight * more for own, more in zip(self[:3], other[:3], strict=True))
-        return type(self)(by_node, inside, cut_off, self.is_affected | other.is_affected)
 
     def summed_up(self, most_named: int, noise: float) -> list[Loss]:
         rest = self.by_node.sum(axis=1) - self.inside - self.cut_off

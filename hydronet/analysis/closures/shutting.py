@@ -7,19 +7,14 @@ import numpy as np
 
 from hydronet.analysis.closures.inflows import self_supplied
 from hydronet.analysis.closures.losses import Baseline, Loss, Lost, shortfalls
+from hydronet.analysis.closures.outage import mean_loss, run_alone, run_together
 from hydronet.analysis.closures.segments import Shutdown
 from hydronet.analysis.tasks import portions
 from hydronet.errors import NoSolutionError
-from hydronet.hydraulics.convergence import Stopping
 from hydronet.network import codes
 from hydronet.network.records import Override
 from hydronet.runs.chunk import ChunkSolver
-from hydronet.runs.periods import Periods
-from hydronet.runs.runner import Runner, Settings
 from hydronet.runs.scenarios import Scenarios
-from hydronet.runs.solution import Solution
-from hydronet.runs.times import at_time
-from hydronet.runs.variations import lower_scenarios
 
 _INFLOW_FAILURES = ("inflow-trapped", "setting-not-held")
 
@@ -41,8 +36,8 @@ class Terms:
 def open_network(solver: ChunkSolver, tolerance: float, outage: int | None) -> Baseline:
     """Raises NoSolutionError if there is no solution with nothing shut."""
     if outage:
-        periods = _steps(_periods(solver, tolerance), [], outage)
-        states = ((step.required, step.delivered, seconds) for step, seconds in periods)
+        run = run_alone(solver, tolerance, [], outage)
+        states = ((step.required[0], step.delivered[0], int(step.seconds[0])) for step in run)
     else:
         chunk = solver.solve(Scenarios(1, overrides=[[]]))
         if chunk.failures:
@@ -86,33 +81,12 @@ def _at_instant(
 def _through_outage(
     solver: ChunkSolver, terms: Terms, shutdowns: Sequence[Shutdown], commands: Sequence[Sequence[Override]]
 ) -> Iterator[Loss]:
-    """Every step counts, and not only the report times, since a tank runs dry between those."""
-    periods, outage, count = _periods(solver, terms.tolerance), terms.outage or 1, solver.system.node_count
-    for shutdown, overrides in zip(shutdowns, commands, strict=True):
-        mean, first_short = Lost(np.zeros((1, count)), np.zeros(1), np.zeros(1), np.zeros((1, count), bool)), np.nan
+    outage, baseline = terms.outage or 1, terms.baseline
+    runs = run_together(solver, terms.tolerance, commands, outage, baseline.step_count)
+    for shutdown, run in zip(shutdowns, runs, strict=True):
         try:
-            for step, seconds in _steps(periods, overrides, outage):
-                before = terms.baseline.mean(step.time, step.time + seconds)
-                lost = Lost.of([shutdown], step.head[None], step.required[None], step.delivered[None], before)
-                mean = mean.added(lost, seconds / outage)
-                if np.isnan(first_short) and lost.is_affected.any():
-                    first_short = step.time
+            mean, first_short = mean_loss(run, shutdown, baseline, outage)
         except NoSolutionError as error:
             yield Loss.unknown(error.notice)
         else:
             yield mean.summed_up(terms.most_named, terms.noise)[0]._replace(first_short=first_short)
-
-
-def _periods(solver: ChunkSolver, tolerance: float) -> Periods:
-    return Periods(Runner(solver.setup, Settings(Stopping(tolerance)), lanes=1))
-
-
-def _steps(periods: Periods, overrides: Sequence[Override], outage: int) -> Iterator[tuple[Solution, int]]:
-    """With the seconds of each. Raises NoSolutionError at the first without a solution."""
-    setup = periods.runner.setup
-    variations = lower_scenarios(setup.system, setup.overrides, Scenarios(1, overrides=[overrides]), outage)
-    for step, seconds in periods.through_time(setup.course(outage, 0, 0), variations, setup.network):
-        if step.failure and step.time < outage:
-            raise NoSolutionError(at_time(step.network, step.failure, step.time))
-        if seconds:
-            yield step, seconds

@@ -7,6 +7,7 @@ from itertools import chain
 
 import numpy as np
 
+from hydronet.analysis.closures.equivalents import first_equivalents
 from hydronet.analysis.closures.losses import Loss
 from hydronet.analysis.closures.result import Criticality, Shutdowns
 from hydronet.analysis.closures.segments import NO_SEGMENT, Segmentation, Shutdown
@@ -82,11 +83,12 @@ def _shut_all(
 ) -> list[Loss]:
     """Lanes wait for the slowest, so shutdowns that stop a like flow, and need like iterations, go side by side."""
     flow = np.abs(workers.solver.solve(Scenarios(1)).flow[0]).tolist()
-    order = np.argsort([sum(flow[link] for link in each.links.tolist()) for each in shutdowns], kind="stable")
+    equivalent = first_equivalents(workers.solver.network, shutdowns).tolist()
+    order = sorted(dict.fromkeys(equivalent), key=lambda at: sum(flow[link] for link in shutdowns[at].links.tolist()))
     shares = even_shares(len(order), _OUTAGES_IN_A_TASK if terms.outage else _INSTANTS_IN_A_TASK)
     tasks = [partial(shut, terms=terms, shutdowns=[shutdowns[at] for at in order[rows]]) for rows in shares]
-    losses = list(chain(*results_of(workers, tasks, progress)))
-    return [losses[at] for at in np.argsort(order)]
+    losses = dict(zip(order, chain(*results_of(workers, tasks, progress)), strict=True))
+    return [losses[at] for at in equivalent]
 
 
 def _law(network: Network, model: str | None, min_pressure: float | None, required_pressure: float | None) -> DemandLaw:
