@@ -37,13 +37,14 @@ def command(**flags: Unpack[Flags]) -> None:
     from hydronet.cli.messages import stop_if_failed, stop_if_missed
     from hydronet.cli.request import Request
     from hydronet.errors import counted
-    from hydronet.output.junit import check_suite
     from hydronet.output.violations import check_page
 
     request = Request(flags, {".xml": "junit"})
     network, result = request.network, _check(request)
     units = timing.units_with_quality(request)
     if request.format == "junit":
+        from hydronet.output.junit import check_suite
+
         request.write_suite(check_suite(flags["path"], network, result, units), result.warnings)
     else:
         is_run = timing.is_timed(flags) and flags["at"] is None

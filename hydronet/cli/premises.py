@@ -1,7 +1,7 @@
 """How the network that is solved differs from the file's: its changes, and the time of --at."""
 
 from functools import cached_property
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import click
 import numpy as np
@@ -17,7 +17,9 @@ from hydronet.network.model import Network
 from hydronet.network.vocabulary import Change
 from hydronet.output.changes import ChangeLog
 from hydronet.sheets.change_words import parse_changes
-from hydronet.sheets.scenario_table import ScenarioTable, read_scenario_table
+
+if TYPE_CHECKING:
+    from hydronet.sheets.scenario_table import ScenarioTable
 
 
 class Premises(Inputs):
@@ -36,7 +38,9 @@ class Premises(Inputs):
         listed = self.scenario_table().named(name) if is_applied else []
         return listed + parse_changes(self.flags.get("set", ()), self.model, self.flags["units"] == "si")
 
-    def scenario_table(self) -> ScenarioTable:
+    def scenario_table(self) -> "ScenarioTable":
+        from hydronet.sheets.scenario_table import read_scenario_table
+
         assert self.flags["scenarios"]
         return read_scenario_table(self.flags["scenarios"], self.model, **self.sheet_format())
 

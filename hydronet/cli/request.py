@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import click
 
@@ -16,13 +17,15 @@ from hydronet.errors import InputError, NoSolutionError, Notice
 from hydronet.network.demand_overrides import with_opening_demands
 from hydronet.network.model import Network
 from hydronet.output.changes import opening_with
-from hydronet.output.junit_suite import Suite
 from hydronet.output.machine import SCHEMA, write_csv, write_json
-from hydronet.output.report.content import Report
 from hydronet.output.solution import View, heading, size_line
 from hydronet.output.table import Column, Page, Summary, Table, quantity_units
 from hydronet.runs.solution import Solution
 from hydronet.runs.solve import solve
+
+if TYPE_CHECKING:
+    from hydronet.output.junit_suite import Suite
+    from hydronet.output.report.content import Report
 
 
 class Request(Premises, Destination):
@@ -102,13 +105,13 @@ class Request(Premises, Destination):
                 write_blocks(stream, blocks, self.flags["show_all"] or bool(name))
         report_warnings(later_warnings())
 
-    def write_suite(self, suite: Suite, warnings: Sequence[Notice]) -> None:
+    def write_suite(self, suite: "Suite", warnings: Sequence[Notice]) -> None:
         self.mention_premises()
         report_warnings(warnings)
         with self.stream() as stream:
             stream.write(suite.text(list(map(": ".join, self.premises())), self._notices(*warnings)))
 
-    def write_report(self, report: Report) -> None:
+    def write_report(self, report: "Report") -> None:
         from hydronet.output.report.render import render
 
         report_warnings(report.warnings)
@@ -145,11 +148,15 @@ class Request(Premises, Destination):
                 raise
             self._has_reported_failure = True
             if self.format == "junit":
+                from hydronet.output.junit_suite import Suite
+
                 suite = Suite(f"hydronet {click.get_current_context().info_name} {self.flags['path']}")
                 suite.add_solution(error.notice)
                 self.write_suite(suite, ())
                 raise
             if self.format == "html":
+                from hydronet.output.report.content import Report
+
                 overview = Summary(heading(self.network), [size_line(self.network)])
                 self.write_report(Report(self.network, self.units, overview, "", failure=error.notice))
                 raise

@@ -71,4 +71,4 @@ def drawing_junctions(network: Network) -> Ints:
     """The consumers, and the junctions that an override gives a demand."""
     drawn = (codes.DEMAND, codes.EXTRA_DEMAND)
     added = [each.element for each in network.overrides if each.parameter in drawn and each.value > 0]
-    return np.union1d(network.consumers, np.array(added, int))
+    return np.union1d(network.consumers, np.array(added, int)) if added else network.consumers

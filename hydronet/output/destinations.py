@@ -7,7 +7,6 @@ import stat
 from pathlib import Path
 
 from hydronet.errors import InputError, Problem
-from hydronet.inp.rationing import PATTERN_PREFIX
 from hydronet.inp.reader import FilePath
 from hydronet.inp.sections import section_name
 from hydronet.inp.size_limits import MOST_BYTES
@@ -42,9 +41,11 @@ def is_stream(path: FilePath) -> bool:
 def check_suffix(path: FilePath, content: str, remedy: str = "") -> None:
     """Refuse a name that promises another format than `content`. An unknown suffix promises none."""
     suffix, own = Path(path).suffix.lower(), _SUFFIXES[content]
+    if suffix in own:
+        return
     promised = mimetypes.MimeTypes().types_map[True].get(suffix, "text/plain")
     is_plain = promised in ("text/plain", "text/markdown") and not _OTHER_FORMATS.fullmatch(suffix)
-    if not (suffix in own or is_plain):
+    if not is_plain:
         cause = f"The name ends in {suffix}, but the content would be {'a text table' if not own else content.upper()}."
         raise InputError(Problem(cause, remedy or f"End the name in {own[0]}.", os.fspath(path)))
 
@@ -80,6 +81,8 @@ def _fault(target: Path, suffix: str, is_export: bool, force: bool | None) -> tu
     if force is not None:
         return (_MODEL_LOST, "Choose another name, or give --force.") if has_network and not force else None
     if is_export:
+        from hydronet.inp.rationing import PATTERN_PREFIX
+
         is_kept = has_network and f"{PATTERN_PREFIX}1" not in text
     else:
         is_kept = has_network or not {suffix.lower(), target.suffix.lower()}.isdisjoint(_MODEL_SUFFIXES)

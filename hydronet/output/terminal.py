@@ -6,7 +6,6 @@ from typing import TextIO
 
 import numpy as np
 from rich.cells import cell_len
-from rich.console import Console
 
 from hydronet.output.layout import TextColumn, panels
 from hydronet.output.rounding import readable, with_decimals
@@ -32,26 +31,39 @@ _MOST_LEADING = 4
 
 
 class _Screen:
+    """A file or a pipe, which has no styles and no limit to its width."""
+
     def __init__(self, stream: TextIO) -> None:
-        is_terminal = stream.isatty()
-        has_colour = is_terminal and not os.environ.get("NO_COLOR")
-        self._console = Console(file=stream, force_terminal=is_terminal, color_system="auto" if has_colour else None)
-        self.width = self._console.width if is_terminal else _UNBOUNDED_WIDTH
+        self.width = _UNBOUNDED_WIDTH
+        self._is_unicode = (getattr(stream, "encoding", None) or "utf-8").lower().startswith("utf")
+
+    def styled(self, text: str, style: str) -> str:
+        return text
+
+    def prose(self, text: str, style: str = "none") -> list[str]:
+        return [self.styled(part, style) for line in text.split("\n") for part in wrapped(line, self.width, "  ")]
+
+    def marks(self, text: str) -> str:
+        return text if self._is_unicode else text.translate(_ASCII_MARKS)
+
+
+class _Terminal(_Screen):
+    def __init__(self, stream: TextIO) -> None:
+        from rich.console import Console
+
+        super().__init__(stream)
+        has_colour = not os.environ.get("NO_COLOR")
+        self._console = Console(file=stream, force_terminal=True, color_system="auto" if has_colour else None)
+        self.width = self._console.width
 
     def styled(self, text: str, style: str) -> str:
         with self._console.capture() as captured:
             self._console.out(text, style=style, highlight=False, end="")
         return captured.get()
 
-    def prose(self, text: str, style: str = "none") -> list[str]:
-        return [self.styled(part, style) for line in text.split("\n") for part in wrapped(line, self.width, "  ")]
-
-    def marks(self, text: str) -> str:
-        return text.translate(_ASCII_MARKS) if self._console.options.ascii_only else text
-
 
 def write_blocks(stream: TextIO, blocks: Iterable[Block], show_all: bool) -> None:
-    screen = _Screen(stream)
+    screen = _Terminal(stream) if stream.isatty() else _Screen(stream)
     for count, block in enumerate(blocks):
         lines: Iterable[str]
         if isinstance(block, Summary):

@@ -1,6 +1,8 @@
 """A command loads only what it needs."""
 
-from tests.support import python
+import pytest
+
+from tests.support import TOWN, python
 
 
 def modules_after(*arguments):
@@ -12,3 +14,10 @@ def test_a_command_does_not_load_the_other_commands():
     loaded = modules_after("solve", "--help")
     assert "hydronet.cli.solve" in loaded
     assert not loaded & {"hydronet.cli.schedule", "hydronet.cli.fuzzy", "hydronet.cli.batch"}
+
+
+@pytest.mark.parametrize("command", ["solve --eps", "solve --quality age", "check --eps --pressure 0:", "fireflow"])
+def test_a_first_run_loads_no_library_that_it_does_not_use(command):
+    loaded = modules_after(*command.split(), TOWN, "--no-cache")
+    assert "hydronet.inp.parse" in loaded
+    assert not loaded & {"wntr", "pandas", "networkx", "matplotlib", "jinja2", "openpyxl", "rich.console"}
