@@ -16,6 +16,8 @@ def span_words(network: Network, times: Sequence[int]) -> str:
 
 
 def _clock_column(network: Network, times: Floats) -> Column:
+    if len(times) and (times == times[0]).all() and math.isfinite(times[0]):  # the rows of one period
+        return Column("clock", [clock_words(network, times[0].item())]).repeated(len(times))
     words = {time: clock_words(network, time) for time in set(times.tolist()) if math.isfinite(time)}
     return Column("clock", list(map(words.get, times.tolist())))
 

@@ -10,7 +10,8 @@ from typing import IO
 import numpy as np
 
 from hydronet.errors import Notice
-from hydronet.output.table import Table, remembering
+from hydronet.output.cells import CellWriter
+from hydronet.output.table import Table
 from hydronet.text import printable
 
 SCHEMA = 1
@@ -25,15 +26,14 @@ def write_csv(stream: IO[str], parts: Iterable[Table]) -> None:
     for count, part in enumerate(parts):
         if count == 0:
             _write_lines(stream, [[_csv_text(column.header) for column in part.columns]])
-        cells = [column.exact("") if column.unit else _csv_cells(column) for column in part.columns]
-        _write_lines(stream, zip(*cells, strict=True))
+        _write_lines(stream, _CSV_CELLS.rows(part))
 
 
 def _write_lines(stream: IO[str], rows: Iterable[Iterable[str]]) -> None:
     """The csv module takes longer to look for commas in numbers than it takes to format them."""
     lines = map(",".join, rows)
     while some := list(islice(lines, _LINES_AT_ONCE)):
-        stream.write("\n".join([line or '""' for line in some]) + "\n")  # readers skip a blank line
+        stream.write("\n".join([line or '""' for line in some]) + "\n")  # readers would skip a blank line
 
 
 def inert(text: str) -> str:
@@ -83,8 +83,7 @@ def _pieces(value: object, indent: str) -> Iterator[str]:
 
 def _json_rows(table: Table) -> Iterator[str]:
     template = "{" + ", ".join(f"{json.dumps(column.key)}: %s" for column in table.columns) + "}"
-    cells = [column.exact("null") if column.unit else _json_cells(column) for column in table.columns]
-    return map(template.__mod__, zip(*cells, strict=True))
+    return map(template.__mod__, _JSON_CELLS.rows(table))
 
 
 def _json_scalar(value: object, missing: str = "null") -> str:
@@ -95,4 +94,4 @@ def _json_scalar(value: object, missing: str = "null") -> str:
     return missing if value is None else json.dumps(value)
 
 
-_csv_cells, _json_cells = remembering(_csv_text), remembering(_json_scalar)
+_CSV_CELLS, _JSON_CELLS = CellWriter(_csv_text, ""), CellWriter(_json_scalar, "null")

@@ -45,11 +45,11 @@ class View:
 
 
 def node_labels(network: Network) -> list[Column]:
-    return [Column("id", network.node_ids), Column("type", np.array(codes.NODE_KINDS)[network.node_kind].tolist())]
+    return [Column("id", network.node_ids), Column("type", np.array(codes.NODE_KINDS, object)[network.node_kind])]
 
 
 def link_labels(network: Network) -> list[Column]:
-    return [Column("id", network.link_ids), Column("type", np.array(codes.LINK_KINDS)[network.link_kind].tolist())]
+    return [Column("id", network.link_ids), Column("type", np.array(codes.LINK_KINDS, object)[network.link_kind])]
 
 
 def node_table(solution: Solution, view: View) -> Table:
@@ -203,6 +203,6 @@ def solution_page(
 
 def timed(table: Table, solution: Solution) -> Table:
     """A period's rows as they stand in CSV: with their time, and whether they can be trusted."""
-    verdict = Column("converged", [solution.converged] * len(table))
+    verdict = Column("converged", [solution.converged]).repeated(len(table))
     columns = clock_last(table.led_by("time", solution.time, SECONDS).plus(verdict), solution.network).columns
     return Table(table.title, sorted(columns, key=lambda column: _LAST_COLUMNS.get(column.key, 0)))

@@ -1,8 +1,7 @@
 """What a command has to say, before it takes a format."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
 
 import numpy as np
 
@@ -14,7 +13,6 @@ from hydronet.network.units import PERCENT as PERCENT
 NO_UNIT = Unit("")
 SECONDS = Unit("s")
 PERCENT_POINTS = Unit("%")  # for values that are in percent already
-_MOST_REMEMBERED = 2**16
 
 
 @dataclass(frozen=True, init=False)
@@ -44,15 +42,8 @@ class Column:
     def for_people(self) -> "Column":
         return replace(self, unit=familiar(self.unit)) if self.unit else self
 
-    def exact(self, missing: str, form: str = "%.15g") -> list[str]:
-        """The numbers as text, to 15 digits, which hides the rounding of a change of units."""
-        values = self.converted()
-        is_known = np.isfinite(values)
-        # Formatting is the slow step, and many columns are mostly one value, such as a time or 0.
-        distinct, places = np.unique(values[is_known], return_inverse=True)
-        texts = np.full(len(values), missing, object)
-        texts[is_known] = np.array([form % value for value in distinct.tolist()], object)[places]
-        return list(texts.tolist())
+    def repeated(self, count: int) -> "Column":
+        return Column(self.key, self.values.repeat(count), self.unit, self.decimals)
 
     def take(self, rows: Ints) -> "Column":
         return replace(self, values=self.values[rows])
@@ -89,7 +80,7 @@ class Table:
 
     def led_by(self, key: str, value: object, unit: Unit | None = None) -> "Table":
         """With a first column that has the same value in every row."""
-        return replace(self, columns=[Column(key, [value] * len(self), unit), *self.columns])
+        return replace(self, columns=[Column(key, [value], unit).repeated(len(self)), *self.columns])
 
 
 @dataclass(frozen=True)
@@ -111,20 +102,6 @@ class Page:
     tables: dict[str, Iterable[Table]]
     blocks: Iterable[Block]
     warnings: Sequence[Notice] = field(default_factory=tuple)
-
-
-def remembering(text_of: Callable[[object], str]) -> Callable[[Column], list[str]]:
-    """Turns a function of one cell into one of a column. It keeps its answers, as IDs recur at every time of a run."""
-    remembered = lru_cache(_MOST_REMEMBERED, typed=True)(text_of)
-
-    def texts_of(column: Column) -> list[str]:
-        values = column.values.tolist()
-        try:
-            return list(map(remembered, values))
-        except TypeError:  # a cell holds a list
-            return list(map(text_of, values))
-
-    return texts_of
 
 
 def stacked(parts: Sequence[Table]) -> Table:

@@ -16,13 +16,13 @@ import numpy as np
 
 from hydronet.errors import InputError, Problem
 from hydronet.output import workbook_parts
-from hydronet.output.table import Column, Table, remembering
+from hydronet.output.cells import CellWriter
+from hydronet.output.table import Table
 from hydronet.output.workbook_parts import BOLD, QUOTED, SHEET_END
 from hydronet.text import printable
 
 MOST_ROWS, _MOST_COLUMNS, _MOST_CHARACTERS = 1_048_576, 16_384, 32_767
 _LEAST_WIDTH = 12
-_CELLS_AT_ONCE = 100_000
 # A cell is what follows its address in `<c r="A1"`.
 _EMPTY_CELL = "/>"
 _Row = tuple[str, ...]
@@ -36,7 +36,7 @@ def write_workbook(stream: IO[bytes], sheets: Mapping[str, Iterable[Table]]) -> 
             parts = iter(table)
             if (head := next(parts, None)) is None:
                 continue
-            rows = chain.from_iterable(map(_rows, chain([head], parts)))
+            rows = chain.from_iterable(map(_CELLS.rows, chain([head], parts)))
             for number, portion in zip(count(1), _portions(rows)):
                 titles.append((name or "result") + (f" {number}" if number > 1 else ""))
                 _write_sheet(archive, len(titles), [column.header for column in head.columns], portion)
@@ -45,13 +45,6 @@ def write_workbook(stream: IO[bytes], sheets: Mapping[str, Iterable[Table]]) -> 
             _write_sheet(archive, 1, [""], iter(()))
         for path, text in workbook_parts.around_sheets(titles).items():
             archive.writestr(path, text)
-
-
-def _rows(table: Table) -> Iterator[_Row]:
-    step = max(_CELLS_AT_ONCE // len(table.columns), 1)
-    for start in range(0, len(table), step):
-        piece = table.take(np.arange(start, min(start + step, len(table)))) if len(table) > step else table
-        yield from zip(*map(_cells, piece.columns), strict=True)
 
 
 def _portions(rows: Iterator[_Row]) -> Iterator[Iterator[_Row]]:
@@ -86,12 +79,6 @@ def _column_letters(index: int) -> str:
     return (_column_letters(before - 1) if before else "") + chr(ord("A") + last)
 
 
-def _cells(column: Column) -> list[str]:
-    if column.unit:
-        return column.exact(_EMPTY_CELL, "><v>%.15g</v></c>")
-    return _plain_cells(column)
-
-
 def _plain_cell(value: object) -> str:
     value = value.item() if isinstance(value, np.generic) else value
     if value is None:
@@ -114,4 +101,4 @@ def _text_cell(text: str, style: int = 0) -> str:
     return f'{style_attribute} t="inlineStr"><is><t{space_attribute}>{content}</t></is></c>'
 
 
-_plain_cells = remembering(_plain_cell)
+_CELLS = CellWriter(_plain_cell, _EMPTY_CELL, "><v>%s</v></c>")

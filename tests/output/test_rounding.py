@@ -14,7 +14,7 @@ def test_us_volumes_are_gallons_for_people_and_cubic_feet_for_programs():
     column = Column("volume", [378.5411784], US.volume)
     assert (header_of(column), readable(column)) == (("Volume", "(gal)"), ["100,000"])
     assert amount(37.85411784, US.volume) == "10,000 gal"
-    assert (column.header, float(column.exact("")[0])) == ("volume (ft3)", pytest.approx(13368.06, abs=0.01))
+    assert (column.header, column.converted()[0]) == ("volume (ft3)", pytest.approx(13368.06, abs=0.01))
 
 
 @pytest.mark.parametrize(

@@ -5,10 +5,11 @@ import io
 import json
 import math
 
+import numpy as np
 import openpyxl
 import pytest
 
-from hydronet.output import workbook
+from hydronet.output import cells, workbook
 from hydronet.output.machine import write_csv, write_json
 from hydronet.output.table import NO_UNIT, Column, Table
 
@@ -31,6 +32,17 @@ def book_of(sheets):
     return openpyxl.load_workbook(stream)
 
 
+def test_numbers_are_written_as_python_writes_them():
+    rng = np.random.default_rng(0)
+    powers = 10.0 ** np.arange(-8, 19)
+    near_powers = (powers[:, None] * (1 + np.arange(-60, 60) * 2.0**-53)).ravel()
+    near_ties = (rng.integers(10**14, 10**15, 20_000) + 0.5) / 10.0 ** rng.integers(0, 20, 20_000)
+    short = rng.integers(0, 10_000, 5000) * rng.choice(powers, 5000)
+    sizes = np.concatenate([near_powers, near_ties, short, 10 ** rng.uniform(-7, 17, 20_000), [5e-324, 1.7e308]])
+    values = np.concatenate([sizes, -sizes]) + 0.0
+    assert cells.number_texts(values) == [format(value, ".15g") for value in values.tolist()]
+
+
 def test_csv_is_what_the_standard_library_writes():
     mixed = ["true", "1", "1.5", "false", "0", "", "", "1", "true"]
     rows = list(zip(TEXTS, mixed, ["0.3", "0", "", "", "1e-300", "-2.5", "0", "-2.5", "1e+20"], strict=True))
@@ -51,7 +63,7 @@ def test_json_keeps_each_kind_of_value():
 
 @pytest.mark.parametrize("cells_at_once", [6, 1000])
 def test_a_workbook_keeps_each_kind_of_value(monkeypatch, cells_at_once):
-    monkeypatch.setattr(workbook, "_CELLS_AT_ONCE", cells_at_once)
+    monkeypatch.setattr(cells, "_CELLS_AT_ONCE", cells_at_once)
     sheet = book_of({"a & b": [TABLE]})["a & b"]
     assert repr([[cell.value for cell in column[1:]] for column in sheet.columns]) == repr(READ_BACK)
 
@@ -66,9 +78,9 @@ def test_a_wide_sheet_has_a_bold_header_that_stays_in_view():
 
 def test_text_in_a_workbook_is_never_a_formula_and_never_breaks_it():
     texts = ["=1+1", "@x", "bell\a", "x" * 40_000]
-    cells = book_of({"": [Table("", [Column("=id", texts)])]})["result"]["A"]
-    assert [cell.value for cell in cells] == ["=id", "=1+1", "@x", "bell\\x07", "x" * 32_767]
-    assert [(cell.data_type, cell.quotePrefix) for cell in cells] == [("s", True)] * 3 + [("s", False)] * 2
+    column = book_of({"": [Table("", [Column("=id", texts)])]})["result"]["A"]
+    assert [cell.value for cell in column] == ["=id", "=1+1", "@x", "bell\\x07", "x" * 32_767]
+    assert [(cell.data_type, cell.quotePrefix) for cell in column] == [("s", True)] * 3 + [("s", False)] * 2
 
 
 def test_a_workbook_without_tables_can_be_opened():
