@@ -11,6 +11,7 @@ LAYERS = (
     "hydraulics",
     "timeline",
     "quality",
+    "compiler",
     "kernels",
     "runs",
     "analysis",

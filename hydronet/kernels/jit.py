@@ -11,9 +11,9 @@ from pathlib import Path
 import numba
 from numba.core import caching
 
+from hydronet.compiler.records import RecordType, record_type
+from hydronet.compiler.translation import linking_parts
 from hydronet.garbage import collector_paused
-from hydronet.kernels.linking import linking_parts
-from hydronet.kernels.records import RecordType, record_type
 from hydronet.kernels.store import LOADED, kernel_folder
 
 # Kernels allocate nothing, so they need no reference counts, which would double the compile time.

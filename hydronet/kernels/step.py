@@ -1,12 +1,12 @@
 """One Newton step in every lane. `hydraulics.equations` and `methods.gga` do the same with numpy."""
 
+from hydronet.compiler.lanes import WIDE
+from hydronet.compiler.rows import wide, wide_shared, widened
 from hydronet.hydraulics.devices import device_loss, device_step
 from hydronet.hydraulics.instant import Instant, State
 from hydronet.hydraulics.laplacian import ANCHOR
 from hydronet.hydraulics.system import Layout
-from hydronet.kernels.lanes import WIDE
 from hydronet.kernels.plan import Plan, Scratch
-from hydronet.kernels.rows import wide, wide_shared, widened
 from hydronet.network.codes import ACTIVE, PRV
 from hydronet.physics import losses
 from hydronet.physics.ops import Values, maximum, routine, where

@@ -52,6 +52,6 @@ def _version() -> str:
     from importlib.metadata import version
 
     fingerprint = code_fingerprint(
-        "arrays.py", "network/codes.py", "network/units.py", "physics", "hydraulics", "timeline", "kernels"
+        "arrays.py", "network/codes.py", "network/units.py", "physics", "hydraulics", "timeline", "kernels", "compiler"
     )
     return f"{fingerprint}-{version('numba')}-{sys.implementation.cache_tag}"

@@ -77,8 +77,8 @@ class Setup:
     @cached_property
     def compiled(self) -> "tuple[Model, Plan] | None":
         """What the kernels read; None for a network that they cannot take."""
+        from hydronet.compiler.records import lowered
         from hydronet.kernels.plan import make_plan
-        from hydronet.kernels.records import lowered
 
         plan = make_plan(self.system)
         return None if plan is None else (lowered(self.model), lowered(plan))

@@ -54,8 +54,8 @@ class Transport:
         self._time, self._is_lost = 0, False
         work = len(network.link_ids) * duration / self._pipework.step
         if _is_worth_compiling(work * (_PARCELS_TO_REACT if self._pipework.kinetics.is_nonlinear else 1)):
+            from hydronet.compiler.records import lowered
             from hydronet.kernels.jit import kernel
-            from hydronet.kernels.records import lowered
 
             self._carry, self._pipework, self._water = (
                 kernel(transport, 1),

@@ -10,7 +10,7 @@ from tests.support import ROOT, TOWN, python
 def test_a_fresh_install_of_the_same_code_finds_the_kernel(tmp_path):
     hydronet.prepare(TOWN)
     shutil.copytree(ROOT / "hydronet", tmp_path / "hydronet", copy_function=shutil.copyfile)
-    script = "import hydronet, hydronet.kernels.linking as linking; linking._Parts.translation = None"
+    script = "import hydronet, hydronet.compiler.translation as linking; linking._Parts.translation = None"
     script += f"; print(hydronet.__file__, hydronet.prepare({str(TOWN)!r}).solve().converged)"
     assert python(script, cwd=tmp_path) == f"{tmp_path / 'hydronet' / '__init__.py'} True\n"
 

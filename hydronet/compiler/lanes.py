@@ -15,7 +15,7 @@ from numba.core.typing import Context, Signature
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin, lower_cast, models, register_model
 
-from hydronet.kernels.elementary import call_llvm, emit_exp, emit_log
+from hydronet.compiler.elementary import call_llvm, emit_exp, emit_log
 from hydronet.physics import ops, rows
 
 WIDE = rows.BLOCK

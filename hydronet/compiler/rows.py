@@ -15,7 +15,7 @@ from numba.core.typing import Context, Signature
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import intrinsic, lower_builtin, models, register_model
 
-from hydronet.kernels.lanes import WIDE, Mask, Pack, broadcast
+from hydronet.compiler.lanes import WIDE, Mask, Pack, broadcast
 from hydronet.physics import rows as loops
 
 WHOLE = ir.IntType(64)

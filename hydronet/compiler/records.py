@@ -21,8 +21,8 @@ from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import NativeValue, lower_getattr_generic, models, register_model, unbox
 
 from hydronet.arrays import Bools, Floats, Indices, Ints, Table
-from hydronet.kernels.lanes import Pack
-from hydronet.kernels.rows import ITEMS, WHOLE, Items, Typed, compiles_as, of_kind, shifted
+from hydronet.compiler.lanes import Pack
+from hydronet.compiler.rows import ITEMS, WHOLE, Items, Typed, compiles_as, of_kind, shifted
 from hydronet.physics import rows as loops
 
 _DTYPES: dict[object, np.dtype[np.generic]] = {

@@ -15,7 +15,7 @@ from numba.core.codegen import JITCodeLibrary
 from numba.core.registry import cpu_target
 from numba.core.typing import Signature
 
-from hydronet.kernels.rows import Typed, compiles_as
+from hydronet.compiler.rows import Typed, compiles_as
 from hydronet.physics.ops import FORMULAS, ROUTINES
 
 _Function = Callable[..., object]
