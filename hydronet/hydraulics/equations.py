@@ -8,7 +8,6 @@ from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
-from scipy.sparse import csc_array
 
 from hydronet.arrays import Bools, Floats, Ints
 from hydronet.hydraulics.convergence import RUNAWAY_FLOW
@@ -46,6 +45,8 @@ class Branches:
     """The graph of a System, with the matrices that its solves share. Not for two threads at once."""
 
     def __init__(self, system: System) -> None:
+        from scipy.sparse import csc_array  # slow to import, and the compiled engine seldom needs it
+
         self.system = system
         switches = system.switches
         self.ground = system.node_count

@@ -1,10 +1,13 @@
 """The symmetric matrix of the gradient method: ordered once, then refactored in its numbers only."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
-import qdldl
-from scipy.sparse import csc_array
 
 from hydronet.arrays import Bools, Floats, Ints
+
+if TYPE_CHECKING:
+    from qdldl import Solver
 
 # A diagonal this large holds a node's head still, without changing the matrix's pattern.
 ANCHOR = 1e40
@@ -16,6 +19,8 @@ class SingularStep(Exception):
 
 class Laplacian:
     def __init__(self, start: Ints, end: Ints, is_fixed: Bools) -> None:
+        from scipy.sparse import csc_array  # slow to import, and the compiled engine seldom needs it
+
         size, count = len(is_fixed), len(start)
         couples = ~(is_fixed[start] | is_fixed[end])
         row, column = (np.where(couples, np.minimum(start, end), end), np.where(couples, np.maximum(start, end), end))
@@ -27,9 +32,11 @@ class Laplacian:
         self._assembly = csc_array((signs.ravel(), slots, np.arange(0, 3 * count + 1, 3)), shape=(len(keys), count))
         first = np.append(0, self._diagonal + 1)
         self._matrix = csc_array((np.zeros(len(keys)), keys % size, first), shape=(size, size))
-        self._factor: qdldl.Solver = None
+        self._factor: Solver = None
 
     def factorise(self, conductance: Floats, anchored: Ints) -> None:
+        import qdldl
+
         self._matrix.data = self._assembly @ conductance
         self._matrix.data[self._diagonal[anchored]] = ANCHOR
         self._anchored = anchored
