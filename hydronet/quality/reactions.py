@@ -9,7 +9,7 @@ wall, order 0             (4 / d) kw, or what the transfer can bring if that is 
 
 import math
 
-from hydronet.physics.ops import formula, routine
+from hydronet.physics.ops import formula, power, routine
 from hydronet.quality.parcels import count, nth
 from hydronet.quality.tables import REACTED, Kinetics, Water
 
@@ -39,10 +39,10 @@ def _mass_transfer(kinetics: Kinetics, link: int, flow: float) -> float:
     diameter, schmidt = kinetics.diameter[link], kinetics.viscosity / kinetics.diffusivity
     reynolds, sherwood = 4.0 * flow / (math.pi * diameter * kinetics.viscosity), 2.0
     if reynolds >= _TURBULENT_REYNOLDS:
-        sherwood = 0.0149 * reynolds**0.88 * schmidt**0.333
+        sherwood = 0.0149 * power(reynolds, 0.88) * power(schmidt, 0.333)
     elif reynolds >= _STILL_REYNOLDS:
         graetz = diameter / kinetics.length[link] * reynolds * schmidt
-        sherwood = 3.65 + 0.0668 * graetz / (1.0 + 0.04 * graetz**0.667)
+        sherwood = 3.65 + 0.0668 * graetz / (1.0 + 0.04 * power(graetz, 0.667))
     return sherwood * kinetics.diffusivity / diameter
 
 
@@ -64,7 +64,7 @@ def _bulk_rate(coefficient: float, order: float, limit: float, value: float) -> 
         return coefficient * potential
     if order == 2.0:
         return coefficient * potential * value
-    return coefficient * potential * value ** (order - 1.0) if value > 0.0 else 0.0
+    return coefficient * potential * power(value, order - 1.0) if value > 0.0 else 0.0
 
 
 @routine

@@ -8,7 +8,7 @@ from hydronet.network.codes import CLOSED
 from hydronet.network.energy_data import PumpRates
 from hydronet.network.units import FOOT, HORSEPOWER, HOUR
 from hydronet.physics.curves import interpolated
-from hydronet.physics.ops import formula, routine
+from hydronet.physics.ops import formula, power, routine
 from hydronet.physics.pumps import LIFT_FLOW_PER_HORSEPOWER
 from hydronet.timeline.progress import Progress
 from hydronet.timeline.tables import Model, Tariffs
@@ -67,7 +67,7 @@ def _efficiency(tariffs: Tariffs, pump: int, flow: float, speed: float) -> float
     first, end = tariffs.first_point[pump], tariffs.first_point[pump + 1]
     efficiency = interpolated(flow / speed, tariffs.point_flow, tariffs.point_efficiency, first, end)
     if tariffs.has_curve[pump] and speed != 1.0:
-        efficiency = 1.0 - (1.0 - efficiency) / speed**_SPEED_EXPONENT
+        efficiency = 1.0 - (1.0 - efficiency) / power(speed, _SPEED_EXPONENT)
     return min(max(efficiency, _LEAST_EFFICIENCY), 1.0)
 
 
