@@ -5,22 +5,21 @@ from pathlib import Path
 import pytest
 
 import hydronet
-from hydronet.runs import engines
+from hydronet.kernels.engine import uses_kernels
 
 
 def pytest_configure(config):
-    # The tests never touch the user's cache, and share one of their own so that kernels compile once.
-    if hasattr(config, "workerinput"):  # a worker of pytest-xdist inherits it
+    if hasattr(config, "workerinput"):  # a worker of pytest-xdist inherits all this
         return
-    folder = tempfile.TemporaryDirectory(prefix="hydronet-tests-")
-    os.environ["HYDRONET_CACHE_DIR"] = os.environ.get("HYDRONET_TEST_CACHE", folder.name)
+    folder = tempfile.TemporaryDirectory(prefix="hydronet-tests-")  # the tests never touch the user's cache
+    os.environ["HYDRONET_CACHE_DIR"] = folder.name
     config.add_cleanup(folder.cleanup)
+    uses_kernels()  # builds the kernels, if their source has changed
 
 
-@pytest.fixture(autouse=True)
-def engine_by_size(monkeypatch):
-    """Short runs stay uncompiled, whichever tests have loaded a kernel before."""
-    monkeypatch.setattr(engines, "is_worth_compiling", lambda seconds_in_sight: seconds_in_sight > 0.3)
+@pytest.fixture(params=["compiled", "numpy"])
+def each_engine(request, monkeypatch):
+    monkeypatch.setenv("HYDRONET_ENGINE", request.param)
 
 
 @pytest.fixture

@@ -4,9 +4,11 @@ import csv
 import importlib.util
 import io
 import json
+import os
 import subprocess
 import sys
 from pathlib import Path
+from unittest import mock
 
 from click.testing import CliRunner
 
@@ -34,6 +36,11 @@ P4 J1 J3 450 100 120
 [OPTIONS]
 Units LPS
 """
+
+
+def numpy_engine():
+    """For a `with` block."""
+    return mock.patch.dict(os.environ, HYDRONET_ENGINE="numpy")
 
 
 def published(case):

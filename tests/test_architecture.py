@@ -11,7 +11,6 @@ LAYERS = (
     "hydraulics",
     "timeline",
     "quality",
-    "compiler",
     "kernels",
     "runs",
     "analysis",
@@ -19,6 +18,7 @@ LAYERS = (
     "cli",
 )
 RANK = dict.fromkeys(BASE, 0) | {name: rank for rank, name in enumerate(LAYERS, 1)}
+RANK["compiler"] = RANK["kernels"]  # it reads the kernels, and in a checkout they call it to be built again
 
 
 def imports():
@@ -41,3 +41,7 @@ def test_imports_run_one_way():
 def test_epanet_and_wntr_stay_out_of_the_solvers():
     users = {(layer, file) for file, layer, module in imports() if module.split(".")[0] in ("epanet", "wntr")}
     assert {file for layer, file in users if layer != "inp"} == {"epanet_engine.py"}
+
+
+def test_only_the_compiler_imports_numba():
+    assert {layer for _, layer, module in imports() if module.split(".")[0] in ("numba", "llvmlite")} == {"compiler"}

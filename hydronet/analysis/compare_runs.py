@@ -46,7 +46,7 @@ class Drift:
 
 
 def recorded(run: Run, time_limit: float | None, take: Callable[[Solution], None] | None = None) -> Record:
-    """Ends at the first period without a solution. The limit counts from the first step, which may compile.
+    """Ends at the first period without a solution. The limit counts from the first step.
 
     Where something is to `take` each period, only the first is kept.
     """

@@ -36,7 +36,7 @@ def logged_notices() -> list[Notice]:
 
 
 class NoteHandler(logging.Handler):
-    """Shows what the library logs, such as that it is compiling."""
+    """Shows what the library logs, such as how long a study will take."""
 
     def emit(self, record: logging.LogRecord) -> None:
         if notice := getattr(record, "notice", None):

@@ -1,7 +1,7 @@
 """Named tuples of arrays, as kernels see them: one pointer to a table of addresses.
 
 numba would pass each array of a tuple on its own, which for a few hundred takes minutes to compile. A field's
-annotation gives its type. Nothing checks it in a call, so what is not made to match must pass through `lowered`.
+annotation gives its type, which the kernel's entry checks as it fills the table.
 """
 
 from collections.abc import Sequence
@@ -9,30 +9,22 @@ from functools import cache
 from itertools import accumulate
 from typing import NamedTuple
 
-import numpy as np
 from llvmlite import ir
 from numba import from_dtype, types
-from numba.core import cgutils
 from numba.core.base import BaseContext
 from numba.core.datamodel import DataModelManager
-from numba.core.pythonapi import _UnboxContext
 from numba.core.typing import Signature
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
-from numba.extending import NativeValue, lower_getattr_generic, models, register_model, unbox
+from numba.extending import lower_getattr_generic, models, register_model
 
-from hydronet.arrays import Bools, Floats, Indices, Ints, Table
+from hydronet.arrays import Table
 from hydronet.compiler.lanes import Pack
-from hydronet.compiler.rows import ITEMS, WHOLE, Items, Typed, compiles_as, of_kind, shifted
+from hydronet.compiler.rows import WHOLE, Items, Typed, compiles_as, of_kind, shifted
+from hydronet.kernels.calling import DTYPES, is_record
 from hydronet.physics import rows as loops
 
-_DTYPES: dict[object, np.dtype[np.generic]] = {
-    Floats: np.dtype("f8"),
-    Ints: np.dtype("i8"),
-    Indices: np.dtype("u4"),
-    Bools: np.dtype("?"),
-}
 _SCALARS = {int: types.int64, float: types.float64, bool: types.boolean}
-_TABLE = types.Array(types.float64, 3, "C", readonly=True)
+TABLE = types.Array(types.float64, 3, "C", readonly=True)
 _TABLE_WORDS = 11  # of numba's structure for such an array
 _RECORD = ir.LiteralStructType([WHOLE.as_pointer(), WHOLE])  # the table, and a lane
 
@@ -53,9 +45,9 @@ class RecordType(types.Type):
 def _field_types(kind: type[NamedTuple], width: int, is_lane: bool) -> dict[str, types.Type]:
     def of(hint: type) -> types.Type:
         if hint in _SCALARS or hint == Table:
-            return _SCALARS.get(hint, _TABLE)
-        if hint in _DTYPES:
-            return Items(*[from_dtype(_DTYPES[hint])] * 2)
+            return _SCALARS.get(hint, TABLE)
+        if hint in DTYPES:
+            return Items(*[from_dtype(DTYPES[hint])] * 2)
         if _is_rows(hint):
             return Items(types.float64 if is_lane else Pack(width), stride=width)
         return RecordType(hint, *((width, is_lane) if _has_rows(hint) else (1, False)))
@@ -68,25 +60,11 @@ def _is_rows(hint: type) -> bool:
 
 
 def _has_rows(hint: type) -> bool:
-    return _is_rows(hint) or (hasattr(hint, "_fields") and any(map(_has_rows, hint.__annotations__.values())))
+    return _is_rows(hint) or (is_record(hint) and any(map(_has_rows, hint.__annotations__.values())))
 
 
 def record_type(kind: type[NamedTuple], width: int) -> RecordType:
     return RecordType(kind, width if _has_rows(kind) else 1)
-
-
-def lowered(record: loops.Record) -> loops.Record:
-    """With contiguous arrays of exactly the types that its annotations name."""
-    fields = (
-        lowered(value) if isinstance(value, tuple) else value if dtype is None else np.ascontiguousarray(value, dtype)
-        for value, dtype in zip(record, _dtypes(type(record)), strict=True)
-    )
-    return tuple.__new__(type(record), fields)
-
-
-@cache
-def _dtypes(kind: type) -> tuple[np.dtype[np.generic] | None, ...]:
-    return tuple(_DTYPES.get(Floats if hint == Table else hint) for hint in kind.__annotations__.values())
 
 
 @register_model(RecordType)
@@ -99,46 +77,22 @@ class _RecordModel(models.PrimitiveModel):
 def _offsets(kind: type[NamedTuple]) -> tuple[int, ...]:
     """Where each field starts in the table, and where it ends, in words."""
     sizes = (
-        _offsets(hint)[-1] if hasattr(hint, "_fields") else _TABLE_WORDS if hint == Table else 2
+        _offsets(hint)[-1] if is_record(hint) else _TABLE_WORDS if hint == Table else 2
         for hint in kind.__annotations__.values()
     )
     return (0, *accumulate(sizes))
 
 
-def _field_at(builder: ir.IRBuilder, table: ir.Value, record: RecordType, at: int) -> ir.Value:
+def table_words(record: RecordType) -> int:
+    return _offsets(record.kind)[-1]
+
+
+def field_at(builder: ir.IRBuilder, table: ir.Value, record: RecordType, at: int) -> ir.Value:
     return builder.gep(table, [WHOLE(_offsets(record.kind)[at])], inbounds=True)
 
 
-def _pointing_at(builder: ir.IRBuilder, table: ir.Value, lane: ir.Value) -> ir.Value:
+def pointing_at(builder: ir.IRBuilder, table: ir.Value, lane: ir.Value) -> ir.Value:
     return builder.insert_value(builder.insert_value(ir.Constant(_RECORD, ir.Undefined), table, 0), lane, 1)
-
-
-@unbox(RecordType)
-def _unbox(record: RecordType, value: ir.Value, call: _UnboxContext) -> NativeValue:
-    builder, python = call.builder, call.pyapi
-    array = cgutils.create_struct_proxy(_TABLE)(call.context, builder)  # has room for any of up to three dimensions
-
-    def fill(table: ir.Value, kinds: RecordType, source: ir.Value) -> None:
-        for at, kind in enumerate(kinds.fields.values()):
-            field, item = _field_at(builder, table, kinds, at), python.tuple_getitem(source, at)
-            if isinstance(kind, RecordType):
-                fill(field, kind, item)
-                continue
-            if kind in _SCALARS.values():
-                native = call.unbox(kind, item).value
-            else:
-                python.numba_array_adaptor(item, builder.bitcast(array._getpointer(), python.voidptr))
-                native = array._getvalue() if kind == _TABLE else _items(builder, array, kind.stride)
-            builder.store(native, builder.bitcast(field, native.type.as_pointer()))
-
-    table = cgutils.alloca_once(builder, WHOLE, size=_offsets(record.kind)[-1])
-    fill(table, record, value)
-    return NativeValue(_pointing_at(builder, table, WHOLE(0)), is_error=python.c_api_error())
-
-
-def _items(builder: ir.IRBuilder, array: cgutils.ValueStructProxy, stride: int) -> ir.Value:
-    items = builder.insert_value(ir.Constant(ITEMS, ir.Undefined), builder.bitcast(array.data, ITEMS.elements[0]), 0)
-    return builder.insert_value(items, builder.udiv(array.nitems, WHOLE(stride)), 1)
 
 
 @infer_getattr
@@ -152,11 +106,11 @@ class _Fields(AttributeTemplate):
 @lower_getattr_generic(RecordType)
 def _field(context: BaseContext, builder: ir.IRBuilder, record: RecordType, value: ir.Value, name: str) -> ir.Value:
     field, kind = (
-        _field_at(builder, builder.extract_value(value, 0), record, record.kind._fields.index(name)),
+        field_at(builder, builder.extract_value(value, 0), record, record.kind._fields.index(name)),
         record.fields[name],
     )
     if isinstance(kind, RecordType):
-        return _pointing_at(builder, field, builder.extract_value(value, 1))
+        return pointing_at(builder, field, builder.extract_value(value, 1))
     loaded = of_kind(builder.load(builder.bitcast(field, context.get_value_type(kind).as_pointer())), "record")
     is_lane = record.is_lane and record.width > 1 and _is_rows(record.kind.__annotations__[name])
     return shifted(builder, loaded, builder.extract_value(value, 1)) if is_lane else loaded

@@ -11,9 +11,9 @@ from llvmlite import ir
 from numba import types
 from numba.core.base import BaseContext
 from numba.core.datamodel import DataModelManager
-from numba.core.typing import Context, Signature
+from numba.core.typing import Signature
 from numba.core.typing.templates import AbstractTemplate, infer_global
-from numba.extending import intrinsic, lower_builtin, models, register_model
+from numba.extending import lower_builtin, models, register_model
 
 from hydronet.compiler.lanes import WIDE, Mask, Pack, broadcast
 from hydronet.physics import rows as loops
@@ -94,36 +94,6 @@ def _set(context: BaseContext, builder: ir.IRBuilder, signature: Signature, valu
     return context.get_dummy_value()
 
 
-@intrinsic
-def wide(typing: Context, rows: Items) -> Typed:
-    """The same memory in blocks of WIDE numbers: the lanes of one row, or several rows of one lane."""
-    return Items(Pack(WIDE), stride=WIDE)(rows), lambda context, builder, signature, values: values[0]
-
-
-@intrinsic
-def wide_shared(typing: Context, shared: Items, block: types.Integer, rows: Items) -> Typed:
-    """From a padded array that all lanes share, the values that go with a block of `wide(rows)`."""
-
-    def emit(context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Sequence[ir.Value]) -> ir.Value:
-        if rows.stride == 1:
-            return _read(context, builder, Items(Pack(WIDE), stride=WIDE), *values[:2])
-        return broadcast(builder, _read(context, builder, Items(types.float64), *values[:2]), WIDE)
-
-    return Pack(WIDE)(shared, types.int64, rows), emit
-
-
-@intrinsic
-def widened(typing: Context, pack: Pack) -> Typed:
-    """A pack by lane, as it goes with any block of `wide` rows."""
-
-    def emit(context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Sequence[ir.Value]) -> ir.Value:
-        if pack.width == WIDE:
-            return values[0]
-        return broadcast(builder, builder.extract_element(values[0], WHOLE(0)), WIDE)
-
-    return Pack(WIDE)(pack), emit
-
-
 def compiles_as(function: Callable[..., object]) -> Callable[[Callable[..., Typed]], None]:
     """Give a function of `physics.rows` its compiled side."""
 
@@ -144,6 +114,33 @@ def compiles_as(function: Callable[..., object]) -> Callable[[Callable[..., Type
         lower_builtin(function, types.VarArg(types.Any))(emit)
 
     return register
+
+
+@compiles_as(loops.wide)
+def _wide(rows: Items) -> Typed:
+    return Items(Pack(WIDE), stride=WIDE)(rows), lambda context, builder, signature, values: values[0]
+
+
+@compiles_as(loops.wide_shared)
+def _wide_shared(shared: Items, block: types.Integer, rows: Items) -> Typed:
+
+    def emit(context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Sequence[ir.Value]) -> ir.Value:
+        if rows.stride == 1:
+            return _read(context, builder, Items(Pack(WIDE), stride=WIDE), *values[:2])
+        return broadcast(builder, _read(context, builder, Items(types.float64), *values[:2]), WIDE)
+
+    return Pack(WIDE)(shared, types.int64, rows), emit
+
+
+@compiles_as(loops.widened)
+def _widened(pack: Pack) -> Typed:
+
+    def emit(context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Sequence[ir.Value]) -> ir.Value:
+        if pack.width == WIDE:
+            return values[0]
+        return broadcast(builder, builder.extract_element(values[0], WHOLE(0)), WIDE)
+
+    return Pack(WIDE)(pack), emit
 
 
 @compiles_as(loops.width)

@@ -1,4 +1,4 @@
-"""A network's pipes, pumps, valves and outlets, lowered to flat arrays that numpy and numba both take."""
+"""A network's pipes, pumps, valves and outlets, lowered to flat arrays that both engines take."""
 
 from typing import NamedTuple
 

@@ -1,1 +1,1 @@
-"""The gradient method compiled with numba, for runs of many solves. Only this package imports numba."""
+"""The compiled engine: the source of its kernels, and how their machine code is loaded and called."""

@@ -12,7 +12,7 @@ import numpy as np
 from hydronet.arrays import Bools, Indices, Ints
 from hydronet.hydraulics.laplacian import Laplacian
 from hydronet.kernels.elimination import Elimination
-from hydronet.kernels.jit import kernel
+from hydronet.kernels.engine import kernel
 from hydronet.physics.ops import formula, routine
 
 MOST_UPDATES = 30_000_000

@@ -3,13 +3,15 @@
 from hydronet.kernels.iterate import iterate
 from hydronet.kernels.plan import Limits, Plan, Scratch
 from hydronet.kernels.probe import probe
-from hydronet.kernels.store import FINISHED, GAVE_UP, PAUSED
 from hydronet.physics.ops import formula
 from hydronet.physics.rows import bits, lane, pick, width
 from hydronet.timeline import events
 from hydronet.timeline.loop import after_solve, before_solve, finish_steps
 from hydronet.timeline.progress import HALTED, IDLE, OPERATING, UNSOLVED, Progress
 from hydronet.timeline.tables import Course, Model, Reports, Variations
+
+# Why the time loop has returned: for good, with lanes that it could not solve, or for Python to catch up.
+FINISHED, GAVE_UP, PAUSED = range(3)
 
 
 def run_on(

@@ -1,7 +1,5 @@
 """One Newton step in every lane. `hydraulics.equations` and `methods.gga` do the same with numpy."""
 
-from hydronet.compiler.lanes import WIDE
-from hydronet.compiler.rows import wide, wide_shared, widened
 from hydronet.hydraulics.devices import device_loss, device_step
 from hydronet.hydraulics.instant import Instant, State
 from hydronet.hydraulics.laplacian import ANCHOR
@@ -11,7 +9,7 @@ from hydronet.network.codes import ACTIVE, PRV
 from hydronet.physics import losses
 from hydronet.physics.ops import Values, maximum, routine, where
 from hydronet.physics.outlets import limit_share, outlet_line
-from hydronet.physics.rows import bits, width
+from hydronet.physics.rows import BLOCK, bits, wide, wide_shared, widened, width
 
 
 @routine
@@ -39,7 +37,7 @@ def linearise_links(
         widened(scale),
         widened(offset),
     )
-    for block in range((len(layout.start) * width(state.flow) + WIDE - 1) // WIDE):
+    for block in range((len(layout.start) * width(state.flow) + BLOCK - 1) // BLOCK):
         least_slope = wide_shared(plan.least_slope, block, state.flow)
         known_drop = abs(drop[block]) * drop_scale + drop_offset
         if layout.friction.law == losses.DARCY_WEISBACH:

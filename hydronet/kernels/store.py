@@ -1,57 +1,74 @@
-"""Which kernels are at hand. This needs no numba, which is slow to import."""
+"""The file that holds the machine code of all kernels for one target.
 
+It has a line with the checksum of the rest, a line of JSON that says what the code was made from and for, and the code.
+"""
+
+import json
 import os
-import sys
-from collections.abc import Callable
-from contextlib import suppress
-from functools import cache
+import zlib
 from pathlib import Path
+from typing import NamedTuple
 
-from hydronet.folders import cache_folder, code_fingerprint
+from hydronet.kernels.targets import Target, calling_convention
 
-# Why the time loop has returned: for good, with lanes that it could not solve, or for Python to catch up.
-FINISHED, GAVE_UP, PAUSED = range(3)
-TRANSPORT = "transport"  # the kernel of water quality, whose source the others do not depend on
-LOADED: dict[tuple[str, int], Callable[..., int]] = {}  # by name and lanes
-
-
-def may_compile() -> bool:
-    return os.environ.get("NUMBA_DISABLE_JIT", "0") in ("0", "")
+PACKAGE = Path(__file__).parent.parent
+FOLDER = PACKAGE / "kernels" / "built"
+# All that a kernel is made from, its constants included.
+SOURCE_FILES = ("arrays.py", "network/codes.py", "network/quality_data.py", "network/units.py")
+SOURCE_FOLDERS = ("physics", "hydraulics", "timeline", "quality", "kernels", "compiler")
 
 
-def kernel_folder(name: str, width: int) -> Path:
-    """The folder's name stands for all the source that a kernel is made from. One function with
-    one signature in a folder is also what makes numba's cache safe for processes that start at once.
-    """
-    own = f"-{code_fingerprint('quality')}" if name == TRANSPORT else ""
-    return cache_folder() / "kernels" / _version() / f"{name}-{width}{own}"
+class UnusableKernels(Exception):
+    """Its text says why, as a clause."""
 
 
-def is_stored(name: str, width: int) -> bool:
-    return any(kernel_folder(name, width).rglob("*.nbc"))
+class MachineCode(NamedTuple):
+    code: bytes  # runs at any address that starts a page
+    entries: dict[str, int]  # where each kernel starts
 
 
-def seconds_without(name: str, width: int) -> float:
-    """The work that earlier processes have done without this kernel."""
+def kernel_name(function: str, lanes: int) -> str:
+    return f"{function}-{lanes}"
+
+
+def kernel_file(target: Target) -> Path:
+    return FOLDER / f"{target.name}.bin"
+
+
+def source_checksum() -> int:
+    checksum, paths = 0, [PACKAGE / name for name in SOURCE_FILES]
+    for folder in SOURCE_FOLDERS:
+        paths += sorted((PACKAGE / folder).glob("*.py"), key=str)
+    for path in paths:
+        checksum = zlib.crc32(path.read_bytes(), checksum)
+    return checksum
+
+
+def write_kernels(target: Target, machine_code: MachineCode, source: int) -> None:
+    """`source` is the checksum from before the compiler read the source."""
+    header = {"source": source, "target": target.name, "calls": calling_convention(), "entries": machine_code.entries}
+    content = json.dumps(header).encode() + b"\n" + machine_code.code
+    draft = kernel_file(target).with_suffix(f".{os.getpid()}")
+    draft.write_bytes(b"%08x\n" % zlib.crc32(content) + content)
+    draft.replace(kernel_file(target))
+
+
+def read_kernels(target: Target) -> MachineCode:
+    """Only code that is whole, and was made from this source for this target and system."""
+    path = kernel_file(target)
     try:
-        return sum(map(float, kernel_folder(name, width).with_suffix(".owed").read_text().split()))
-    except (OSError, ValueError):
-        return 0.0
-
-
-def note_seconds_without(name: str, width: int, seconds: float) -> None:
-    tally = kernel_folder(name, width).with_suffix(".owed")
-    with suppress(OSError):
-        tally.parent.mkdir(parents=True, exist_ok=True)
-        with tally.open("a") as file:
-            file.write(f"{seconds:.1f}\n")
-
-
-@cache
-def _version() -> str:
-    from importlib.metadata import version
-
-    fingerprint = code_fingerprint(
-        "arrays.py", "network/codes.py", "network/units.py", "physics", "hydraulics", "timeline", "kernels", "compiler"
-    )
-    return f"{fingerprint}-{version('numba')}-{sys.implementation.cache_tag}"
+        checksum, _, content = path.read_bytes().partition(b"\n")
+        source = source_checksum()
+    except OSError as error:
+        raise UnusableKernels(f"{error.filename} cannot be read ({error.strerror})") from error
+    if not content or checksum != b"%08x" % zlib.crc32(content):
+        raise UnusableKernels(f"{path} is damaged")
+    line, _, code = content.partition(b"\n")
+    header = json.loads(line)
+    if header["target"] != target.name:
+        raise UnusableKernels(f"{path} was made for another processor ({header['target']})")
+    if header["calls"] != calling_convention():
+        raise UnusableKernels(f"{path} was made for another operating system ({header['calls']})")
+    if header["source"] != source:
+        raise UnusableKernels(f"{path} was made from other source code")
+    return MachineCode(code, header["entries"])

@@ -1,7 +1,7 @@
 """Loops over rows that are written once, and are quick both in Python and in a kernel.
 
 Python holds one scenario, and takes a loop over `every` in one pass with all its indices at once. A kernel
-holds a scenario in each lane, and takes the indices one by one. `hydronet.kernels` has its side of each.
+holds a scenario in each lane, and takes the indices one by one. `hydronet.compiler` has its side of each.
 """
 
 from collections.abc import Mapping
@@ -16,6 +16,7 @@ from hydronet.physics.ops import Values
 Record = TypeVar("Record", bound=tuple[object, ...])
 _Lanes = TypeVar("_Lanes")
 BLOCK = 8  # rows are padded to a multiple of this, which is a cache line of numbers
+_ONLY_COMPILED = "Blocks of rows exist only in a kernel."
 
 
 def every(count: int) -> tuple[Values, ...]:
@@ -60,6 +61,21 @@ def lane(rows: _Lanes, number: int) -> _Lanes:
     if first.ndim == 1:  # type: ignore[attr-defined]
         return rows
     return type(rows)(*(lane(field, number) for field in rows))  # type: ignore[attr-defined]
+
+
+def wide(rows: Rows) -> Values:
+    """The same memory in blocks of BLOCK numbers: the lanes of one row, or several rows of one lane."""
+    raise NotImplementedError(_ONLY_COMPILED)
+
+
+def wide_shared(shared: Floats, block: int, rows: Rows) -> Values:
+    """From a padded array that all lanes share, the values that go with a block of `wide(rows)`."""
+    raise NotImplementedError(_ONLY_COMPILED)
+
+
+def widened(by_lane: Values) -> Values:
+    """A value for each lane, as it goes with any block of `wide` rows."""
+    raise NotImplementedError(_ONLY_COMPILED)
 
 
 def allocate(kind: type[Record], counts: Mapping[str, int], lanes: int) -> Record:

@@ -2,7 +2,6 @@
 
 import threading
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,6 +9,8 @@ from hydronet.arrays import Ints
 from hydronet.hydraulics.equations import Branches
 from hydronet.hydraulics.start import guessed_head
 from hydronet.hydraulics.system import NOTHING, System
+from hydronet.kernels.calling import conformed
+from hydronet.kernels.plan import Plan, make_plan
 from hydronet.network.model import Network
 from hydronet.physics.outlets import DemandLaw
 from hydronet.physics.rows import allocate
@@ -19,9 +20,6 @@ from hydronet.timeline.loading import load_friction
 from hydronet.timeline.lowering import lower_model
 from hydronet.timeline.progress import Progress
 from hydronet.timeline.tables import Course, Model, Start
-
-if TYPE_CHECKING:
-    from hydronet.kernels.plan import Plan
 
 _MOST_KEPT = 4
 _kept: dict[tuple[int, DemandLaw], "Setup"] = {}
@@ -75,13 +73,10 @@ class Setup:
         return branches
 
     @cached_property
-    def compiled(self) -> "tuple[Model, Plan] | None":
+    def compiled(self) -> tuple[Model, Plan] | None:
         """What the kernels read; None for a network that they cannot take."""
-        from hydronet.compiler.records import lowered
-        from hydronet.kernels.plan import make_plan
-
         plan = make_plan(self.system)
-        return None if plan is None else (lowered(self.model), lowered(plan))
+        return None if plan is None else (conformed(self.model), conformed(plan))
 
     def new_progress(self, lanes: int) -> Progress:
         progress = allocate(Progress, self.counts, lanes)

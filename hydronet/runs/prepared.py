@@ -116,7 +116,7 @@ def prepare(
     min_pressure: float | None = None,
     required_pressure: float | None = None,
 ) -> PreparedModel:
-    """For an optimiser's loop. It always uses the compiled engine, so the first call ever waits for the compiler."""
+    """For an optimiser's loop. Each solve starts from the model's own solution, and nothing is prepared twice."""
     network = as_network(network)
     law = demand_law(network.options, demand_model, min_pressure, required_pressure)
     warnings = law_warnings(network, law, min_pressure, required_pressure)

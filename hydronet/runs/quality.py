@@ -1,13 +1,13 @@
 """Water quality beside a run: driving the transport, in its kernel or in Python."""
 
-import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from hydronet.arrays import Bools, Floats
-from hydronet.kernels.store import LOADED, TRANSPORT, is_stored, may_compile
+from hydronet.kernels.calling import conformed
+from hydronet.kernels.engine import kernel, uses_kernels
 from hydronet.network.model import Network
 from hydronet.network.quality_data import CHEMICAL
 from hydronet.quality.lowering import first_water, lower_pipework
@@ -17,9 +17,6 @@ from hydronet.quality.tables import ROW, HydraulicSteps, Pipework, Water
 from hydronet.quality.transport import POOL_FULL, transport
 from hydronet.runs.variations import EMPTY
 
-# In steps of one link, as many as Python takes in the time that it takes to compile the kernel, or to load it.
-_WORTH_COMPILING, _WORTH_LOADING, _WORTH_LOADING_AFTER_IMPORT = 500_000, 40_000, 3_000
-_PARCELS_TO_REACT = 10  # so much longer a step takes where every parcel reacts
 _NO_STEPS = HydraulicSteps(np.zeros(0, int), np.zeros(0, int), np.zeros(0, bool), EMPTY, EMPTY, EMPTY, EMPTY)
 
 
@@ -47,21 +44,14 @@ class MassBalance:
 class Transport:
     """The water of one run. Give it the hydraulic steps in their order."""
 
-    def __init__(self, network: Network, substance: Substance, duration: int) -> None:
+    def __init__(self, network: Network, substance: Substance) -> None:
         self.substance, self._pipework = substance, lower_pipework(network, substance)
         self._water = first_water(network, self._pipework)
         self._carry: Callable[[Pipework, Water, HydraulicSteps], int] = transport
         self._time, self._is_lost = 0, False
-        work = len(network.link_ids) * duration / self._pipework.step
-        if _is_worth_compiling(work * (_PARCELS_TO_REACT if self._pipework.kinetics.is_nonlinear else 1)):
-            from hydronet.compiler.records import lowered
-            from hydronet.kernels.jit import kernel
-
-            self._carry, self._pipework, self._water = (
-                kernel(transport, 1),
-                lowered(self._pipework),
-                lowered(self._water),
-            )
+        if uses_kernels():
+            self._carry = kernel(transport, 1)
+            self._pipework, self._water = conformed(self._pipework), conformed(self._water)
 
     def follow(self, summary: Floats, is_due: Bools, flow: Floats, demand: Floats) -> tuple[Floats, Floats]:
         """From rows of `reports.SUMMARY`, the qualities by node and by link, with a row for each that is due.
@@ -92,10 +82,3 @@ class Transport:
             pool = np.empty(2 * len(parcels.volume))
             pool[: len(parcels.volume)] = parcels.volume
             self._water = self._water._replace(parcels=parcels._replace(volume=pool, value=pool[1:]))
-
-
-def _is_worth_compiling(link_steps: float) -> bool:
-    if (TRANSPORT, 1) in LOADED or link_steps > _WORTH_COMPILING:
-        return may_compile()
-    least = _WORTH_LOADING_AFTER_IMPORT if "numba" in sys.modules else _WORTH_LOADING
-    return link_steps > least and may_compile() and is_stored(TRANSPORT, 1)

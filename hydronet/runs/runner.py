@@ -14,9 +14,10 @@ from hydronet.hydraulics.instant import State
 from hydronet.hydraulics.methods import method_named
 from hydronet.hydraulics.start import check_start, cold_state, given_state
 from hydronet.hydraulics.system import NOTHING
-from hydronet.kernels.store import FINISHED, GAVE_UP, may_compile
+from hydronet.kernels.engine import kernel, uses_kernels
+from hydronet.kernels.plan import Limits, Plan, Scratch
+from hydronet.kernels.run import FINISHED, GAVE_UP, run_on
 from hydronet.physics.rows import allocate, lane
-from hydronet.runs import engines
 from hydronet.runs.faults import timeline_failure
 from hydronet.runs.preparation import Setup
 from hydronet.runs.stable import StableStep
@@ -36,7 +37,7 @@ from hydronet.timeline.progress import (
     Progress,
 )
 from hydronet.timeline.reports import COLUMNS
-from hydronet.timeline.tables import Course, Reports, Start, Variations
+from hydronet.timeline.tables import Course, Model, Reports, Start, Variations
 
 _KERNEL_ITERATIONS = 50  # a solve that needs more needs the numpy driver's remedies
 _LINK_SOLVES_IN_A_CALL = 1_000_000
@@ -76,16 +77,13 @@ class Halt(NamedTuple):
 class Runner:
     """Holds the lanes of one thread. `begin` some scenarios, then `advance` for as long as that returns True.
 
-    With `lanes`, it is compiled from the start if it can be. Without, it has one lane, and is compiled from
-    the moment that this pays.
+    The numpy engine has one lane, however many are asked for.
     """
 
-    def __init__(self, setup: Setup, settings: Settings, lanes: int | None = None) -> None:
+    def __init__(self, setup: Setup, settings: Settings, lanes: int = 1) -> None:
         self.setup, self.settings = setup, settings
-        self._may_compile = settings.suit_kernel and may_compile()
-        is_compiled = bool(lanes and self._may_compile and setup.compiled)
-        self._may_compile &= engines.gains_by_compiling(setup.system.node_count, setup.system.link_count)
-        self._lanes = lanes if lanes and is_compiled else 1
+        compiled = setup.compiled if settings.suit_kernel and uses_kernels() else None
+        self._lanes = lanes if compiled else 1
         self.run = setup.new_progress(self._lanes)
         self._phase = self.run.clock.phase.reshape(-1)
         self._kernel: Callable[[Course, Variations, Reports], int] | None = None
@@ -97,8 +95,8 @@ class Runner:
         # Of the last instant, as far as Python solved it.
         self.trace: list[TraceRow] = []
         self.iterates: list[Iterate] = []
-        if is_compiled:
-            self._compile()
+        if compiled:
+            self._take_kernel(*compiled)
 
     @property
     def is_compiled(self) -> bool:
@@ -111,12 +109,9 @@ class Runner:
             self._varies_pipes = varies_pipes
         self.course, self._variations, self.halts, self.trace, self.iterates = course, variations, [], [], []
         self.run.counters.scenarios[0] = clock.phase[0] = clock.scenario[0] = clock.demand_row[0] = 0.0
-        self._spent = self._time = 0.0
 
     def advance(self, reports: Reports) -> bool:
         """Go on for a while, or until a rolling run's reports are full. Returns whether there is more to do."""
-        if self._kernel is None and self._may_compile and engines.is_worth_compiling(self._work_in_sight()):
-            self._compile()
         if self._kernel is None:
             self._step_in_python(_flattened(reports))
         else:
@@ -139,23 +134,8 @@ class Runner:
         solved = *run.state[:4], run.instant.mode, run.commands.is_stalled
         return setup.cold if self.halts else Start(False, *(rows.copy() for rows in solved))
 
-    def _work_in_sight(self) -> float:
-        """In seconds without a kernel, going by the steps met so far. The first of them are too few to tell."""
-        times, duration = self.setup.network.times, self.course.duration
-        at_least = engines.uncompiled_seconds(6 + 3 * duration / times.hydraulic_step, self.setup.system.link_count)
-        pace = self._spent / self._time if self._time and self._spent > 1.0 else 0.0
-        return max(pace, at_least / (duration + 1)) * (duration + 1 - self._time) * self._variations.scenarios
-
-    def _compile(self) -> None:
-        from hydronet.kernels.jit import kernel
-        from hydronet.kernels.plan import Limits, Scratch
-        from hydronet.kernels.run import run_on
-
-        setup, stopping = self.setup, self.settings.stopping
-        self._may_compile = False
-        if setup.compiled is None:
-            return
-        (model, plan), code, run = setup.compiled, kernel(run_on, self._lanes), self.run
+    def _take_kernel(self, model: Model, plan: Plan) -> None:
+        setup, stopping, code, run = self.setup, self.settings.stopping, kernel(run_on, self._lanes), self.run
         work = allocate(Scratch, setup.counts | {"entry": len(plan.elimination.row) + 1}, self._lanes)
         iterations = min(stopping.max_iterations or _KERNEL_ITERATIONS, _KERNEL_ITERATIONS)
         solves = _LINK_SOLVES_IN_A_CALL // (setup.system.link_count + 20) + 1
@@ -178,7 +158,6 @@ class Runner:
         if stable and (failure := stable.plan(course, variations, run)):
             self._failures[0], run.clock.fault[0] = failure, NO_SOLUTION
         loop.finish_steps(model, course, variations, reports, run)
-        self._time = run.clock.time.item(0)
 
     def _solve_with_care(self, number: int, reports: Reports) -> None:
         """From a guess, since the kernel's state may have diverged."""
@@ -212,10 +191,6 @@ class Runner:
             derivatives = Adjoint(driver.branches, run.instant, run.state).of(int(self._variations.output[scenario]))
             for table, values in zip((reports.by_inflow, reports.by_gain), derivatives, strict=True):
                 table.reshape(-1, len(values))[scenario] = values
-        if self._may_compile:
-            seconds = engines.uncompiled_seconds(1 + len(outcome.trace), self.setup.system.link_count)
-            self._spent += seconds
-            engines.spend(seconds)
 
     def _numpy_driver(self) -> Driver:
         if self._driver is None or self._driver.branches is not self.setup.branches:

@@ -94,7 +94,7 @@ class Run:
         self.network, self.method, self.demand_model = shown, runner.settings.method, setup.system.law.model
         self.duration, self._first_report = run_times(self.network, duration, at)
         self.substance = substance
-        self._transport = Transport(shown, substance, self.duration) if substance else None
+        self._transport = Transport(shown, substance) if substance else None
         self.events = Journal(setup)
         self.progress = None
         self.failure: Notice | None = None

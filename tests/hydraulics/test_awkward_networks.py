@@ -5,6 +5,7 @@ import pytest
 
 import hydronet
 from tests.awkward_networks import awkward_layout, can_balance, faults
+from tests.support import numpy_engine
 
 NO_SOLUTION = ("valve-starves", "valve-cannot-sustain", "setting-not-held", "inflow-trapped", "inflow-too-small")
 
@@ -13,10 +14,9 @@ NO_SOLUTION = ("valve-starves", "valve-cannot-sustain", "setting-not-held", "inf
 def test_a_network_is_solved_or_has_no_solution(seed):
     layout = awkward_layout(seed)
     network = layout.network()
-    solution, batch = (
-        hydronet.solve(network, **layout.settings),
-        hydronet.solve_batch(network, [[1]], **layout.settings),
-    )
+    with numpy_engine():
+        solution = hydronet.solve(network, **layout.settings)
+    batch = hydronet.solve_batch(network, [[1]], **layout.settings)
     opening = next(iter(hydronet.Run(network, duration=10**7, **layout.settings)))
     assert solution.converged == batch.converged[0] == opening.converged
     if solution.failure:

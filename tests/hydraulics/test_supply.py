@@ -1,14 +1,16 @@
 """Where water can come from, and valves and pumps at their limits. Heads are EPANET's or closed forms."""
 
+from contextlib import nullcontext
+
 import numpy as np
 import pytest
 
 import hydronet
 from hydronet.hydraulics.methods import METHODS
 from tests.reference import assert_agrees, epanet
-from tests.support import FAULTS, INPUTS, codes, hazen_williams, run_json
+from tests.support import FAULTS, INPUTS, codes, hazen_williams, numpy_engine, run_json
 
-ENGINES = (*METHODS, "batch", "compiled run")
+ENGINES = (*METHODS, "batch", "compiled")
 
 
 def solved_by(engine, network):
@@ -18,8 +20,8 @@ def solved_by(engine, network):
         assert not batch.failures
         head, flow = batch.head[0], batch.flow[0]
     else:
-        is_run = engine == "compiled run"
-        solution = next(iter(hydronet.Run(network, duration=10**7))) if is_run else hydronet.solve(network, engine)
+        with nullcontext() if engine == "compiled" else numpy_engine():
+            solution = hydronet.solve(network, "gga" if engine == "compiled" else engine)
         head, flow = solution.require_converged().head, solution.flow
     return dict(zip(network.node_ids, head, strict=True)), dict(zip(network.link_ids, 1000 * flow, strict=True))
 

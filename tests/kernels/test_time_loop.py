@@ -1,20 +1,13 @@
-"""The compiled time loop against the same routines run by Python, and the choice between them."""
-
-import os
+"""The compiled time loop against the same routines run by Python."""
 
 import numpy as np
 import pytest
 
 import hydronet
-from hydronet.runs import engines, runner
+from hydronet.runs import runner
 from tests.random_networks import controlled_text
 from tests.reference import assert_agrees, epanet
-from tests.support import FAULTS, LIBRARY, LOOP, TOWN, python
-
-
-def compile_after(monkeypatch, refusals):
-    answers = iter([False] * refusals)
-    monkeypatch.setattr(engines, "is_worth_compiling", lambda seconds: next(answers, True))
+from tests.support import FAULTS, LIBRARY, LOOP, TOWN, numpy_engine
 
 
 def forbid_numpy(monkeypatch):
@@ -22,10 +15,9 @@ def forbid_numpy(monkeypatch):
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_compiled_equals_uncompiled_from_whenever_it_takes_over(seed, read_text, monkeypatch):
+def test_compiled_equals_uncompiled(seed, read_text):
     network, law = read_text(controlled_text(seed)), {"demand_model": ("dda", "shirzad")[seed % 2]}
     plain = hydronet.simulate(network, full_trace=True, **law)
-    compile_after(monkeypatch, seed % 3 * 7)
     fast = hydronet.simulate(network, **law)
     assert fast.times.tolist() == plain.times.tolist()
     np.testing.assert_allclose(fast.head, plain.head, atol=1e-4)
@@ -38,15 +30,15 @@ def test_compiled_equals_uncompiled_from_whenever_it_takes_over(seed, read_text,
 
 def test_a_compiled_solve_has_the_trace_of_an_uncompiled_one(monkeypatch):
     network = hydronet.read(LIBRARY / "Net3.inp")
-    plain = hydronet.solve(network)
-    compile_after(monkeypatch, 0)
+    with numpy_engine():
+        plain = hydronet.solve(network)
     forbid_numpy(monkeypatch)
     fast = hydronet.solve(network)
     np.testing.assert_allclose(fast.trace, plain.trace, rtol=1e-4, atol=1e-9)
     assert fast.warnings == plain.warnings
 
 
-def test_steps_of_a_second_move_to_the_kernel_and_follow_epanet(monkeypatch):
+def test_steps_of_a_second_stay_in_the_kernel_and_follow_epanet(monkeypatch):
     path, solves, solve = FAULTS / "full-tanks-one-second-steps.inp", [], runner.Runner._solve
     monkeypatch.setattr(runner.Runner, "_solve", lambda *arguments: solves.append(solve(*arguments)))
     simulation = hydronet.simulate(hydronet.read(path))
@@ -63,15 +55,7 @@ def test_a_stalled_power_pump_stays_in_the_kernel(read_text, monkeypatch):
     assert not batch.flow[:, -1].any()
 
 
-@pytest.mark.parametrize("path", [TOWN, LIBRARY / "Net3.inp"])
-def test_a_first_week_of_a_small_model_needs_no_compiler(path, tmp_path):
-    script = f"import hydronet, sys; run = hydronet.simulate({str(path)!r}, duration=7 * 86400)"
-    script += "; print(run.converged, 'numba' in sys.modules)"
-    assert python(script, env=os.environ | {"HYDRONET_CACHE_DIR": str(tmp_path)}) == "True False\n"
-
-
-def test_progress_is_told_of_every_step(monkeypatch):
-    compile_after(monkeypatch, 0)
+def test_progress_is_told_of_every_step(each_engine):
     times = []
     hydronet.simulate(hydronet.read(TOWN), progress=times.append)
     assert times == list(epanet(TOWN, extended=True, every_step=True))

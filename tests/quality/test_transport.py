@@ -39,13 +39,8 @@ Quality Chlorine mg/L
 """
 
 
-@pytest.fixture
-def compiled(monkeypatch):
-    monkeypatch.setattr(driver, "_is_worth_compiling", lambda link_steps: True)
-
-
 @pytest.mark.parametrize("seed", range(24))
-def test_mass_balances_on_random_networks(read_text, compiled, seed):
+def test_mass_balances_on_random_networks(read_text, seed):
     network = read_text(controlled_text(seed) + "[QUALITY]\nR0 1\nT0 0.5\n" + CHEMISTRY[seed % 3])
     for quality, most in (("chemical", np.inf), ("age", 25 * 3600), ("trace:R0", 100)):
         result = hydronet.simulate(network, quality=quality)
@@ -73,13 +68,13 @@ def test_a_circle_that_holds_no_water_still_balances(read_text, quality):
 def test_the_kernel_and_python_agree(monkeypatch, quality):
     results = []
     for is_compiled in (False, True):
-        monkeypatch.setattr(driver, "_is_worth_compiling", lambda link_steps, answer=is_compiled: answer)
+        monkeypatch.setattr(driver, "uses_kernels", lambda answer=is_compiled: answer)
         results.append(hydronet.simulate(LIBRARY / "Net1.inp", quality=quality))
     np.testing.assert_allclose(results[0].quality, results[1].quality, rtol=1e-9)
     np.testing.assert_allclose(results[0].link_quality, results[1].link_quality, rtol=1e-9)
 
 
-def test_memory_does_not_grow_where_water_hardly_moves(read_text, compiled):
+def test_memory_does_not_grow_where_water_hardly_moves(read_text):
     network = read_text(LOOP + "[JUNCTIONS]\nJ4 5 0.001\n[PIPES]\nP5 J3 J4 2000 500 120\n[TIMES]\nQuality 0:01\n")
     sizes = []
     for days in (10, 40):

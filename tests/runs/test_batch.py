@@ -180,12 +180,11 @@ def test_an_unreachable_scheduler_is_a_clear_error():
     assert "No Dask scheduler answers" in result.stderr and address in result.stderr
 
 
-def test_processes_that_start_together_on_a_cold_cache_agree_and_later_ones_do_not_compile(tmp_path):
+def test_processes_that_start_together_on_a_cold_cache_agree(tmp_path):
     command = command_line("batch", SAMPLES / "kadu.inp", "--samples", 64, "--demand", "10%", "--format", "json")
     options = {"env": os.environ | {"HYDRONET_CACHE_DIR": str(tmp_path)}, "text": True}
     options |= {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     children = [subprocess.Popen(command, **options) for _ in range(3)]
-    outputs, notes = zip(*(child.communicate() for child in children), strict=True)
+    outputs, _ = zip(*(child.communicate() for child in children), strict=True)
     later = subprocess.run(command, check=True, **options)
     assert [child.returncode for child in children] == [0, 0, 0] and set(outputs) == {later.stdout}
-    assert "ompiling" in "".join(notes) and "ompiling" not in later.stderr
