@@ -33,14 +33,18 @@ class _LazyCommands(Mapping[str, click.Command]):
         return len(self._names)
 
 
+def _show_log(ctx: click.Context) -> None:
+    log, handler = logging.getLogger("hydronet"), NoteHandler()
+    log.setLevel(logging.INFO)
+    log.addHandler(handler)
+    ctx.call_on_close(lambda: log.removeHandler(handler))
+
+
 class _Commands(Group):
     def invoke(self, ctx: click.Context) -> object:
         if isinstance(sys.stdout, io.TextIOWrapper):  # a Windows code page lacks most alphabets
             sys.stdout.reconfigure(errors="backslashreplace")
-        log, handler = logging.getLogger("hydronet"), NoteHandler()
-        log.setLevel(logging.INFO)
-        log.addHandler(handler)
-        ctx.call_on_close(lambda: log.removeHandler(handler))
+        _show_log(ctx)
         try:
             with raising_on_termination():
                 return super().invoke(ctx)
@@ -61,10 +65,32 @@ class _Commands(Group):
             raise
 
 
+def _show_version(ctx: click.Context, _: click.Parameter, is_asked: bool) -> None:
+    if not is_asked or ctx.resilient_parsing:
+        return
+    from hydronet.kernels.engine import engine_description
+
+    click.echo(f"hydronet, version {__version__}")
+    _show_log(ctx)
+    try:
+        click.echo(f"Engine: {engine_description()}")
+    except InputError as error:
+        report_problems(error.problems)
+        ctx.exit(BAD_INPUT)
+    ctx.exit()
+
+
 @click.group(
     cls=_Commands, name="hydronet", commands=_LazyCommands(), context_settings={"help_option_names": ["-h", "--help"]}
 )
-@click.version_option(__version__, prog_name="hydronet")
+@click.option(
+    "--version",
+    is_flag=True,
+    is_eager=True,
+    expose_value=False,
+    callback=_show_version,
+    help="Show the version and the engine in use, and exit.",
+)
 def main() -> None:
     """Solve and analyse water distribution networks from EPANET .inp files.
 

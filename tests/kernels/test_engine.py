@@ -21,7 +21,7 @@ from hydronet.quality.substance import chosen_substance
 from hydronet.quality.tables import HydraulicSteps
 from hydronet.quality.transport import transport
 from tests.reference import epanet
-from tests.support import LIBRARY, ROOT, TOWN, python
+from tests.support import LIBRARY, ROOT, TOWN, python, run
 
 # A run with quality and a batch use all four kernels between them.
 SCRIPT = f"""
@@ -109,6 +109,19 @@ def test_numpy_can_be_chosen_and_then_gives_no_warning(installed, tmp_path, name
     for path in installed:
         path.unlink()
     assert engine_and_warnings(tmp_path, **{name: value}) == (f"numpy, chosen by {name}", [])
+
+
+def test_the_version_is_followed_by_the_engine(monkeypatch):
+    first, second = run("--version").stdout.splitlines()
+    assert first == f"hydronet, version {hydronet.__version__}" and second.startswith("Engine: compiled, for ")
+    monkeypatch.setenv("HYDRONET_ENGINE", "numpy")
+    assert run("--version").stdout.splitlines() == [first, "Engine: numpy, chosen by HYDRONET_ENGINE"]
+
+
+@pytest.mark.parametrize("arguments", [["--version"], ["solve", TOWN]])
+def test_an_unknown_engine_is_refused(monkeypatch, arguments):
+    monkeypatch.setenv("HYDRONET_ENGINE", "fortran")
+    assert "HYDRONET_ENGINE is 'fortran'" in run(*arguments, code=2).stderr
 
 
 def test_a_first_run_is_compiled_and_imports_no_compiler_and_no_scipy():
