@@ -17,28 +17,30 @@ class Record:
 
     def __init__(self, outputs: int, inputs: int) -> None:
         self.score = np.full(2 * outputs, -np.inf)
-        self.packed_corner = np.zeros((2 * outputs, (inputs + 7) // 8), np.uint8)
+        # A corner is packed into bytes, which the goals that have it share. A copy for each would be far larger.
+        self._corner = np.array([bytes((inputs + 7) // 8)], object).repeat(2 * outputs)
         self._inputs = inputs
         self.solves = self.failed = 0
         self.first_failure: Notice | None = None
 
     def corners(self, goals: Ints) -> Bools:
-        return np.unpackbits(self.packed_corner[goals], axis=1, count=self._inputs).astype(bool)
+        packed = np.frombuffer(b"".join(self._corner[goals]), np.uint8).reshape(len(goals), (self._inputs + 7) // 8)
+        return np.unpackbits(packed, axis=1, count=self._inputs).view(bool)
 
     def add(self, corners: Bools, values: Floats, failures: dict[int, Notice]) -> None:
         """Every solve widens the bounds of every output."""
         self.solves, self.failed = self.solves + len(values), self.failed + len(failures)
         self.first_failure = self.first_failure or next(iter(failures.values()), None)
-        packed = np.packbits(corners, axis=1)
+        packed = np.array([row.tobytes() for row in np.packbits(corners, axis=1)], object)
         for side, (sign, extreme) in enumerate(((-1, np.fmin), (1, np.fmax))):
             best = extreme.reduce(values)
             better = np.flatnonzero(sign * best > self.score[side::2])
             self.score[2 * better + side] = sign * best[better]
-            self.packed_corner[2 * better + side] = packed[(values[:, better] == best[better]).argmax(axis=0)]
+            self._corner[2 * better + side] = packed[(values == best)[:, better].argmax(axis=0)]
 
     def merge(self, other: "Record") -> None:
         better = other.score > self.score
-        self.score[better], self.packed_corner[better] = other.score[better], other.packed_corner[better]
+        self.score[better], self._corner[better] = other.score[better], other._corner[better]
         self.solves, self.failed = self.solves + other.solves, self.failed + other.failed
         self.first_failure = self.first_failure or other.first_failure
 
@@ -46,14 +48,18 @@ class Record:
 class Box:
     def __init__(self, cut: Bounds, uncertain: Ints, outputs: int) -> None:
         self.cut, self.uncertain, self._outputs = cut, uncertain, outputs
+        self.width = cut.high - cut.low
+        # Each input's place in a corner. A certain input has no width, so any place will do for it.
+        self._place = np.zeros(len(self.width), int)
+        self._place[uncertain] = np.arange(len(uncertain))
 
     def new_record(self) -> Record:
         return Record(self._outputs, len(self.uncertain))
 
     def values(self, corners: Bools) -> Floats:
-        is_high = np.zeros((len(corners), len(self.cut.crisp)), bool)
-        is_high[:, self.uncertain] = corners
-        return self.cut.low + is_high * (self.cut.high - self.cut.low)
+        values: Floats = corners.take(self._place, axis=1) * self.width
+        values += self.cut.low
+        return values
 
     def visit(
         self, solver: ChunkSolver, record: Record, corners: Bools, probed: Ints | None = None

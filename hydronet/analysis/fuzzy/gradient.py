@@ -20,7 +20,7 @@ def climb(
     record = box.new_record()
     if corners is None:
         middle = np.tile(box.cut.crisp, (len(goals), 1))
-        corners = _gains(solver, box, middle, solver.solve(box.cut.scenarios(middle, goals // 2)), goals) > 0
+        corners = _gains(solver, box, None, solver.solve(box.cut.scenarios(middle, goals // 2)), goals) > 0
         record.solves += len(goals)
     base = scores(np.broadcast_to(crisp, (len(goals), len(crisp))), goals)
     best, best_corners, promise = np.full(len(goals), -np.inf), corners.copy(), np.zeros(corners.shape)
@@ -29,10 +29,10 @@ def climb(
         outputs, chunk = box.visit(solver, record, corners, goals[going] // 2)
         reached = scores(outputs, goals[going])
         is_better = reached > best[going]
-        gains = _gains(solver, box, box.values(corners), chunk, goals[going])
+        gains = _gains(solver, box, corners, chunk, goals[going])
         better = going[is_better]
         best[better], best_corners[better] = reached[is_better], corners[is_better]
-        promise[better] = np.maximum(np.where(corners, -gains, gains)[is_better], 0.0)
+        promise[better] = np.maximum(gains[is_better] * (1 - 2 * corners[is_better].view(np.int8)), 0.0)
         caution[going] = np.where(is_better, caution[going] // 2, caution[going] + 1)
         # Moving every input at once can overshoot. Then only the most promising move, fewer each time.
         flips = promise[going] > 0
@@ -54,22 +54,31 @@ def try_neighbours(solver: ChunkSolver, box: Box, corners: Bools) -> Record:
 
 
 def _most_promising(promise: Floats, caution: int) -> Bools:
-    count = int((promise > 0).sum())
-    order, chosen = np.argsort(-promise, kind="stable")[:count], np.zeros(len(promise), bool)
+    promising, chosen = np.flatnonzero(promise > 0), np.zeros(len(promise), bool)
+    order, count = promising[np.argsort(-promise[promising], kind="stable")], len(promising)
     halvings = max(count.bit_length() - 1, 0)
     chosen[order[: count >> caution] if caution <= halvings else order[caution - halvings :][:1]] = True
     return chosen
 
 
-def _gains(solver: ChunkSolver, box: Box, values: Floats, chunk: Chunk, goals: Ints) -> Floats:
-    """About how much each goal's score would gain as each uncertain input went from low to high."""
+def _gains(solver: ChunkSolver, box: Box, corners: Bools | None, chunk: Chunk, goals: Ints) -> Floats:
+    """About how much each goal's score would gain as each uncertain input went from low to high.
+
+    `chunk` has the solutions and derivatives at `corners`, or at the middle of the box.
+    """
     network, cut, law = solver.network, box.cut, solver.system.friction.law
-    pipes, roughness = network.pipes, values[:, cut.demand_count :]
-    loss = chunk.head[:, network.start[pipes]] - chunk.head[:, network.end[pipes]]
-    power = _DARCY_POWER if law == DARCY_WEISBACH else resistance_powers(law)[1]
-    by_input = np.concatenate(
-        [chunk.by_inflow[:, network.junctions], power * chunk.by_gain[:, pipes] * loss / roughness], axis=1
-    )
-    by_input *= (1 - 2 * (goals % 2))[:, None] * (cut.high - cut.low)
-    by_input[np.isnan(by_input) | ~chunk.converged[:, None]] = 0.0
-    return by_input[:, box.uncertain]
+    demands, roughnesses = np.split(box.uncertain, [np.searchsorted(box.uncertain, cut.demand_count)])
+    junctions, pipes = network.junctions[demands], network.pipes[roughnesses - cut.demand_count]
+    by_roughness = chunk.head.take(network.start[pipes], axis=1)
+    by_roughness -= chunk.head.take(network.end[pipes], axis=1)
+    by_roughness *= chunk.by_gain.take(pipes, axis=1)
+    if corners is None:
+        by_roughness /= cut.crisp[roughnesses]
+    else:
+        by_roughness /= corners[:, len(demands) :] * box.width[roughnesses] + cut.low[roughnesses]
+    by_roughness *= _DARCY_POWER if law == DARCY_WEISBACH else resistance_powers(law)[1]
+    gains = np.concatenate([chunk.by_inflow.take(junctions, axis=1), by_roughness], axis=1)
+    gains *= box.width[box.uncertain]
+    gains *= (1.0 - 2 * (goals % 2))[:, None]
+    gains[np.isnan(gains)] = gains[~chunk.converged] = 0.0
+    return gains
