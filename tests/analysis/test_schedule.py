@@ -49,6 +49,14 @@ def test_exact_reaches_the_proven_optimum(network, model, share):
     assert_feasible(network, found, share)
 
 
+@pytest.mark.parametrize(("model", "share"), [("shirzad", 0.75), ("dda", 0.5)])
+def test_the_default_reaches_the_optimum_and_its_bound_holds(network, model, share):
+    found, optimum = hydronet.schedule(network, share, demand_model=model), OPTIMA[model][share]
+    assert found.objective == pytest.approx(optimum, abs=2e-4)
+    assert optimum - 1e-4 <= found.upper_bound <= optimum + 0.002
+    assert_feasible(network, found, share)
+
+
 @pytest.mark.parametrize(("model", "share"), SCENARIOS)
 def test_the_swarm_comes_within_a_twentieth_on_five_seeds(network, model, share):
     for seed in range(5):

@@ -14,12 +14,13 @@ from scipy.sparse import block_array, csr_array, eye_array, kron
 
 from hydronet.analysis.schedule.judge import SLACK, Judge
 from hydronet.analysis.schedule.rules import Rules
-from hydronet.arrays import Floats
+from hydronet.arrays import Bools, Floats
 from hydronet.errors import HydronetError
 
 GAP = 2e-4
 _TANGENT_RATIO = 1.02  # tangents this close overstate a logarithm by at most 5e-5
 _LEAST_TANGENT = 1e-3
+_NEAR, _FAR_TANGENT_STEP = 0.3, 8
 _GRACE_SECONDS = 5.0
 
 
@@ -60,39 +61,57 @@ class Program:
     def try_least_volume(self) -> None:
         self._solve(self._volume / self._volume.max(), np.zeros(len(self._score)), [], None)
 
-    def maximise(self, most_nodes: int | None) -> float | None:
-        """Tell the judge of the best schedule found. Returns a bound that no schedule's objective exceeds."""
+    def maximise(self, is_quick: bool) -> float | None:
+        """Tell the judge of the best schedule found. Returns a bound that no schedule's objective exceeds.
+
+        A quick search tries only the likeliest states, so its bound may stay further above its schedule.
+        """
         judge, (periods, zones) = self._judge, self._judge.rules.shape
         most = self._score.reshape(zones, periods, -1).max(axis=2).sum(axis=1)
         if not most.all():
             return 0.0
-        # The logarithm is concave, so every tangent lies above it. Sums are scaled to at most 1.
-        touch = _TANGENT_RATIO ** -np.arange(math.log(1 / _LEAST_TANGENT, _TANGENT_RATIO))
-        scale, each = judge.budget / 1e3 or 1.0, eye_array(zones)
-        tangents = {"sums": kron(each, -1 / touch[:, None]), "logs": kron(each, np.ones((len(touch), 1)))}
+        assert judge.best is not None
+        known = (judge.best[:, None] == self._states).all(axis=2) if is_quick else None
+        scale, score = judge.budget / 1e3 or 1.0, self._score / most[:, None]
         rows = [
             Rows(0.0, judge.budget * (1 + SLACK / 2) / scale, csr_array(self._volume[None] / scale)),
-            Rows(0.0, 0.0, csr_array(self._score / most[:, None]), sums=-each),
-            Rows(-np.inf, np.tile(np.log(touch) - 1, zones), **tangents),
+            Rows(0.0, 0.0, csr_array(score), sums=-eye_array(zones)),
+            _tangent_rows(zones, None if known is None else score @ known.ravel()),
         ]
-        bound = self._solve(np.zeros(len(self._volume)), -judge.priority, rows, most_nodes)
+        bound = self._solve(np.zeros(len(self._volume)), -judge.priority, rows, known)
         return None if bound is None else float(np.exp(np.log(most / judge.rules.periods) @ judge.priority - bound))
 
-    def _solve(self, choice_cost: Floats, log_cost: Floats, more: list[Rows], most_nodes: int | None) -> float | None:
-        """Returns a bound on the least cost."""
+    def _solve(self, choice_cost: Floats, log_cost: Floats, more: list[Rows], known: Bools | None) -> float | None:
+        """Returns a bound on the least cost. With the choices of a `known` schedule, the search is a quick one."""
         judge, (periods, zones), choices = self._judge, self._judge.rules.shape, len(self._volume)
         widths = choices, periods * zones, periods * zones, zones, zones
         lows, highs = np.repeat([[0.0, 0.0, 0.0, 0.0, -np.inf], [1.0, 1.0, 1.0, 1.0, 0.0]], widths, axis=1)
         highs[:choices] = self._is_solved
         cost = np.concatenate([choice_cost, np.zeros(sum(widths[1:-1])), log_cost])
         seconds = max(judge.deadline - time.monotonic(), 0.0)
-        options = {"mip_rel_gap": GAP, "node_limit": most_nodes, "time_limit": seconds if seconds < math.inf else None}
+        options = {"mip_rel_gap": GAP, "time_limit": seconds}
         is_whole = np.arange(len(cost)) < sum(widths[:2])
-        problem = cost, is_whole, (lows, highs), *_stacked(self._rows + more, widths), options
-        chosen, bound = _in_own_process(problem, seconds + _GRACE_SECONDS)
+        problem = cost, is_whole, lows, highs, *_stacked(self._rows + more, widths)
+        chosen, bound = _in_own_process((problem, options, known), seconds + _GRACE_SECONDS)
         if chosen is not None:
             judge.fitness(self._states[chosen[:choices].reshape(periods, -1).argmax(axis=1)][None])
         return None if bound is None or not math.isfinite(bound) else float(bound)
+
+
+def _tangent_rows(zones: int, likely_sums: Floats | None) -> Rows:
+    """The logarithm is concave, so every tangent lies above it. Sums are scaled to at most 1.
+
+    Far from each zone's likely sum, a few tangents are enough.
+    """
+    touch = _TANGENT_RATIO ** -np.arange(math.log(1 / _LEAST_TANGENT, _TANGENT_RATIO))
+    is_used = np.ones((zones, len(touch)), bool)
+    if likely_sums is not None:
+        is_used = abs(likely_sums[:, None] / touch - 1) < _NEAR
+        is_used[:, ::_FAR_TANGENT_STEP] = True
+    zone, place = is_used.nonzero()
+    cells, shape = (np.arange(len(zone)), zone), (len(zone), zones)
+    sums, logs = csr_array((-1 / touch[place], cells), shape), csr_array((np.ones(len(zone)), cells), shape)
+    return Rows(-np.inf, np.log(touch[place]) - 1, sums=sums, logs=logs)
 
 
 def _rule_rows(rules: Rules) -> Iterator[Rows]:

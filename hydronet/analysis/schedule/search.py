@@ -15,7 +15,6 @@ from hydronet.network.model import Network
 
 OPTIMIZERS = ("auto", "pso", "exact")
 _EXACT_BY_CHOICE, _EXACT_AT_MOST = 6500, 100_000  # on-off states over all periods
-_NODES_BY_CHOICE = 2000
 
 
 class Finding(NamedTuple):
@@ -58,7 +57,7 @@ def search(judge: Judge, optimizer: str, iterations: int | None, deadline: float
         swarm.fly(judge, effort.flights, rng)
         local.improve(judge, effort.rounds, effort.tries, rng)
         if is_exact:
-            bound = exact.Program(judge).maximise(None if optimizer == "exact" else _NODES_BY_CHOICE)
+            bound = exact.Program(judge).maximise(is_quick=optimizer != "exact")
             judge.end_round()
     except (OutOfTime, KeyboardInterrupt) as reason:
         stopped = "time-limit" if isinstance(reason, OutOfTime) else "interrupt"
