@@ -7,7 +7,7 @@ other, so the loops are long and have no branches.
 from typing import NamedTuple
 
 from hydronet.arrays import Indices, Rows
-from hydronet.physics.ops import routine
+from hydronet.physics.ops import formula, routine
 
 
 class Elimination(NamedTuple):
@@ -39,7 +39,20 @@ def solve_in_place(plan: Elimination, diagonal: Rows, weight: Rows, factor: Rows
         for at in range(plan.first_update[level], plan.first_update[level + 1]):
             target = plan.target[at]
             weight[target] = weight[target] + factor[plan.upper[at]] * weight[plan.lower[at]]
-    for node in range(len(pivot)):
+    _substitute_back(plan, diagonal, factor, x)
+
+
+@routine
+def solve_again(plan: Elimination, diagonal: Rows, factor: Rows, x: Rows) -> None:
+    """For another x, with the diagonal and the factor that `solve_in_place` has left."""
+    for at in range(len(plan.row)):
+        x[plan.row[at]] = x[plan.row[at]] + factor[at] * x[plan.column[at]]
+    _substitute_back(plan, diagonal, factor, x)
+
+
+@formula
+def _substitute_back(plan: Elimination, diagonal: Rows, factor: Rows, x: Rows) -> None:
+    for node in range(len(plan.pivot)):
         x[node] = x[node] * diagonal[node]
     for back in range(len(plan.row)):
         at = len(plan.row) - 1 - back

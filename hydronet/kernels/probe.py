@@ -2,7 +2,7 @@
 
 from hydronet.hydraulics.instant import Instant, State
 from hydronet.hydraulics.system import Layout
-from hydronet.kernels.elimination import solve_in_place
+from hydronet.kernels.elimination import solve_again, solve_in_place
 from hydronet.kernels.plan import Plan, Scratch
 from hydronet.kernels.step import assemble
 from hydronet.network.codes import ACTIVE, PRV
@@ -22,8 +22,8 @@ def probe(layout: Layout, plan: Plan, instant: Instant, state: State, work: Scra
         beyond[at] = 0.0
         if switches.holds_head[at] and bits(status[at] == ACTIVE):
             passes = _VALVE_PASSES
-    for _ in range(passes):
-        assemble(plan, instant, state, work)
+    assemble(plan, instant, state, work)
+    for done in range(passes):
         for node in range(ground + 1):
             by_inflow[node] = (output == node) & (node < ground)
         for link in range(len(layout.start)):
@@ -37,7 +37,10 @@ def probe(layout: Layout, plan: Plan, instant: Instant, state: State, work: Scra
                     (output == ground + switches.link[at]) * (-1.0 if switches.kind[at] == PRV else 1.0),
                 )
                 by_inflow[node] = where(status[at] == ACTIVE, work.anchor[node] * (beyond[at] + own), by_inflow[node])
-        solve_in_place(plan.elimination, work.diagonal, work.weight, work.factor, by_inflow)
+        if done:
+            solve_again(plan.elimination, work.diagonal, work.factor, by_inflow)
+        else:
+            solve_in_place(plan.elimination, work.diagonal, work.weight, work.factor, by_inflow)
         for at in range(len(switches.link)):
             beyond[at] = by_inflow[switches.start[at] + switches.end[at] - switches.held_node[at]]
     for link in range(len(layout.start)):
