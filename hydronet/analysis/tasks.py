@@ -20,10 +20,13 @@ def even_shares(count: int, most: int) -> list[slice]:
     return [slice(*ends) for ends in pairwise(count * share // shares for share in range(shares + 1))]
 
 
-def portions(network: Network, count: int) -> list[slice]:
+def portion_size(network: Network) -> int:
     """Of the cases of one task: whole sets of lanes, whose results are still in the cache when they are summed up."""
-    size = BLOCK * max(_VALUES_AT_A_TIME // len(network.node_ids) // BLOCK, 1)
-    return slices(count, size)
+    return BLOCK * max(_VALUES_AT_A_TIME // len(network.node_ids) // BLOCK, 1)
+
+
+def portions(network: Network, count: int) -> list[slice]:
+    return slices(count, portion_size(network))
 
 
 def results_of(

@@ -24,6 +24,9 @@ class Failure(NamedTuple):
     links: Ints = NOTHING
     nodes: Ints = NOTHING
     controls: tuple[str, ...] = ()
+    # Where fixed demands exceed all that can reach them: the nodes that share that supply, and what they lack (m3/s).
+    starved_nodes: Ints = NOTHING
+    deficit: float = 0.0
 
 
 class BreakerWatch:
@@ -52,7 +55,8 @@ def why_no_solution(equations: Equations) -> Failure | None:
     for pocket in equations.pinned_zones:
         inside = ((supply.state == POCKET) & (supply.pocket == pocket))[of_node]
         if supply.intake[pocket] < supply.least[pocket] - 2 * FLOW_MARGIN:
-            return _starved(equations, inside)
+            deficit = float(supply.least[pocket] - supply.intake[pocket])
+            return _starved(equations, inside)._replace(starved_nodes=np.flatnonzero(inside), deficit=deficit)
         if supply.intake[pocket] > supply.most[pocket] + 2 * FLOW_MARGIN:
             return _flooded(equations, inside)
     return short_circuit(equations)

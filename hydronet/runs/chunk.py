@@ -11,6 +11,7 @@ from hydronet.arrays import Bools, Floats, Ints
 from hydronet.errors import Notice
 from hydronet.hydraulics.convergence import Stopping
 from hydronet.hydraulics.diagnosis import explain
+from hydronet.hydraulics.failures import Failure
 from hydronet.hydraulics.system import NOTHING
 from hydronet.network.model import Network
 from hydronet.physics.outlets import DemandLaw
@@ -45,6 +46,7 @@ class Chunk:
     by_gain: Floats
     failure_time: Floats  # [scenario]
     failures: dict[int, Notice] = field(default_factory=dict)
+    diagnoses: dict[int, Failure] = field(default_factory=dict)  # what `failures` puts into words
 
     @property
     def converged(self) -> Bools:
@@ -62,7 +64,7 @@ class Chunk:
             array[rows] = values
 
     def _arrays(self) -> list[Floats]:
-        return [getattr(self, each.name) for each in fields(self)[:-1]]
+        return [getattr(self, each.name) for each in fields(self)[:-2]]
 
 
 @dataclass(frozen=True)
@@ -197,6 +199,7 @@ class ChunkSolver:
         chunk.failure_time[:] = np.nan
         for scenario, time, failure in sorted(runner.halts, key=lambda halt: halt.scenario):
             chunk.failures[scenario], chunk.failure_time[scenario] = explain(self.network, failure), time
+            chunk.diagnoses[scenario] = failure
             reached = max(-((course.first_report - time) // course.report_step), 0) if course.report_step else 0
             for table in by_report:
                 table.reshape(scenarios.count, rows, table.shape[-1])[scenario, reached:] = np.nan

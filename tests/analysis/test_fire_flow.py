@@ -4,8 +4,10 @@ import pytest
 from epanet import toolkit as en
 
 import hydronet
+from hydronet.analysis.fire import search
 from hydronet.analysis.fire.bracket import AT_CAP, Bracket
 from hydronet.analysis.fire.curve import hydrant_curve
+from hydronet.analysis.fire.search import solve_fires
 from tests.reference import FLOW_SIZES, epanet_project
 from tests.support import LIBRARY, ROOT, TOWN, codes, hazen_williams
 
@@ -176,3 +178,23 @@ def test_a_table_of_hydrants(write, caplog):
     with pytest.raises(hydronet.InputError) as caught:
         hydronet.read_hydrants(write("id,flow\nTower,5\nMill,-1\nQuay,much\n", "h.csv"), TOWN)
     assert [problem.line for problem in caught.value.problems] == [2, 3, 4]
+
+
+@pytest.mark.parametrize("demand_model", ["dda", "wagner"])
+@pytest.mark.parametrize(("valve", "passed"), [("FCV 12", 0.012), ("PSV 45", (5 / MAIN) ** (1 / 1.852))])
+def test_draws_that_a_valve_is_known_to_starve_are_not_solved_again(
+    read_text, monkeypatch, valve, passed, demand_model
+):
+    beyond = f"Far C D 10 300 120\n[VALVES]\nV H C 200 {valve}\n[JUNCTIONS]\nD 0 0"
+    network, failed = read_text(HILL.replace("Spur H C 300 100 120", beyond).replace("C 30 2", "C 0 2")), []
+
+    def counting(*arguments):
+        chunk = solve_fires(*arguments)
+        failed.extend(chunk.failures)
+        return chunk
+
+    monkeypatch.setattr(search, "solve_fires", counting)
+    law = {"demand_model": demand_model} | ({"required_pressure": 10} if demand_model == "wagner" else {})
+    result = hydronet.fire_flow(network, nodes=["C", "D"], **law)
+    assert result.available_flow == pytest.approx([passed - 0.002] * 2, rel=3e-4)
+    assert 1 <= len(failed) <= 2

@@ -6,13 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from hydronet.analysis.fire.bracket import Bracket
-from hydronet.analysis.tasks import portions
+from hydronet.analysis.tasks import portion_size
 from hydronet.arrays import Floats, Ints
 from hydronet.errors import Notice
 from hydronet.network import codes
 from hydronet.network.model import Network
 from hydronet.network.records import Override
 from hydronet.network.topology import widest_pipe_area
+from hydronet.physics.status import FLOW_MARGIN
 from hydronet.runs.chunk import Chunk, ChunkSolver
 from hydronet.runs.scenarios import Scenarios
 
@@ -20,6 +21,7 @@ from hydronet.runs.scenarios import Scenarios
 AT_HYDRANT, UNSOLVED = -2, -3
 # No solution for these reasons means that the water is not there, so the pressure collapses.
 _STARVED = ("valve-starves", "valve-cannot-sustain", "inflow-too-small")
+_CLEARLY_STARVED = 2 * FLOW_MARGIN  # the solver overlooks a smaller deficit
 _FIRST_VELOCITY = 4.0  # m/s in the hydrant's widest pipe
 _LEAST_AREA = 1e-3  # m2, for a hydrant between pumps or valves
 _TIE = 1e-6  # a consumer beyond the hydrant and level with it is not the cause
@@ -72,9 +74,10 @@ def search(solver: ChunkSolver, criteria: Criteria, nodes: Ints, needed: Floats)
     failures: dict[int, Notice] = {}
     draw = np.where(needed > 0, needed, np.minimum(_first_guesses(network)[nodes], criteria.max_flow))
     rows = np.flatnonzero(~is_low | (needed > 0))
+    ceiling = np.full(len(network.node_ids), np.inf)
     while len(rows):
         rows = rows[np.argsort(draw[rows], kind="stable")]  # lanes wait for the slowest, and like draws take like time
-        trials = try_draws(solver, criteria, nodes[rows], draw[rows])
+        trials = try_draws(solver, criteria, nodes[rows], draw[rows], ceiling)
         residual[rows] = np.where(draw[rows] == needed[rows], trials.pressure, residual[rows])
         failures |= {int(rows[at]): notice for at, notice in trials.failures.items()}
         local.record(rows, draw[rows], trials.own_strain, trials.own_cause)
@@ -87,15 +90,26 @@ def search(solver: ChunkSolver, criteria: Criteria, nodes: Ints, needed: Floats)
     return Findings(residual, local_flow, flow, available.cause, reasons)
 
 
-def try_draws(solver: ChunkSolver, criteria: Criteria, nodes: Ints, draws: Floats) -> Trials:
-    parts = []
+def try_draws(solver: ChunkSolver, criteria: Criteria, nodes: Ints, draws: Floats, ceiling: Floats) -> Trials:
+    """`ceiling` is, by node, a draw that valves are known not to let through. The trials lower it.
+
+    A draw above it is not solved. It has no solution, and only the slow numpy driver could show that again.
+    """
+    count, network = len(nodes), solver.network
+    pressure, own_strain, strain = np.full(count, np.nan), np.full(count, np.inf), np.full(count, np.inf)
+    own_cause, cause = np.full((2, count), AT_HYDRANT)
     failures: dict[int, Notice] = {}
-    for some in portions(solver.network, len(nodes)):
-        chunk = solve_fires(solver, nodes[some], draws[some], criteria.max_velocity is not None)
-        parts.append(_strains(solver.network, criteria, nodes[some], chunk))
-        failures |= {some.start + row: notice for row, notice in chunk.failures.items() if notice.code not in _STARVED}
-    pressure, own_strain, strain, cause = map(np.concatenate, zip(*parts, strict=True))
-    own_cause = np.full(len(nodes), AT_HYDRANT)
+    waiting = np.arange(count)
+    while len(waiting := waiting[draws[waiting] <= ceiling[nodes[waiting]]]):
+        rows, waiting = np.split(waiting, [portion_size(network)])
+        chunk = solve_fires(solver, nodes[rows], draws[rows], criteria.max_velocity is not None)
+        pressure[rows], own_strain[rows], strain[rows], cause[rows] = _strains(network, criteria, nodes[rows], chunk)
+        for at, diagnosis in chunk.diagnoses.items():
+            row, starved = int(rows[at]), diagnosis.starved_nodes
+            if diagnosis.code not in _STARVED:
+                failures[row] = chunk.failures[at]
+            elif nodes[row] in starved:
+                ceiling[starved] = np.minimum(ceiling[starved], draws[row] - diagnosis.deficit + _CLEARLY_STARVED)
     own_cause[list(failures)] = cause[list(failures)] = UNSOLVED
     return Trials(pressure, own_strain, own_cause, strain, cause, failures)
 
