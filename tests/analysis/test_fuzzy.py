@@ -1,9 +1,11 @@
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
 
 import hydronet
+from hydronet.analysis.fuzzy import ranges
 from tests.random_networks import random_model
 from tests.support import LIBRARY, LOOP, SAMPLES, TOWN, codes, hazen_williams, published, run, run_json
 
@@ -141,3 +143,45 @@ def test_together_holds_at_nodes_that_were_not_asked_for_and_leaves_a_small_box_
     whole, one = (run_json("fuzzy", REVELLI, "--together", *flags) for flags in ((), ("--nodes", "2")))
     assert one["shrink_factor"] == whole["shrink_factor"] < 1 and len(one["nodes"]) == 1
     assert run_json("fuzzy", REVELLI, "--together", "--demand", "0.1%")["shrink_factor"] == 1
+
+
+# One loop. A is idle between pipes in series; E, F and G are a dead end, and so is H, whose root is the reservoir.
+BRANCHED = """[JUNCTIONS]
+A 0 0
+B 0 3
+C 0 4
+E 0 0
+F 0 2
+G 0 1
+H 0 2
+[RESERVOIRS]
+R 50
+[PIPES]
+RA R A 500 150 {0}
+BA B A 500 150 {0}
+RC R C 900 100 {0}
+BC B C 300 100 {0}
+CE C E 300 80 {0}
+FE F E 300 50 {0}
+EG E G 300 50 {0}
+RH R H 300 50 {0}
+[OPTIONS]
+Units LPS
+Headloss {1}
+"""
+
+
+@pytest.mark.parametrize("choice", [{}, {"nodes": ["G"], "links": ["BA"]}, {"nodes": ["H"], "links": ["FE"]}])
+@pytest.mark.parametrize(
+    ("friction", "law"),
+    [((120, "H-W"), {}), ((0.5, "D-W"), {}), ((120, "H-W"), {"demand_model": "wagner", "required_pressure": 60})],
+)
+def test_dead_ends_and_pipes_in_series_get_the_bounds_of_every_corner(read_text, monkeypatch, friction, law, choice):
+    study = partial(hydronet.fuzzy, read_text(BRANCHED.format(*friction)), 0.3, 0.2, levels=2, **law, **choice)
+    vertex, in_full = study(search="vertex"), study(search="gradient")
+    monkeypatch.setattr(ranges, "FEW_INPUTS", 0)
+    shared = study(search="gradient")
+    for ours, exact in ((shared.head, vertex.head), (shared.flow, vertex.flow)):
+        assert ours.low == pytest.approx(exact.low, rel=1e-5, nan_ok=True)
+        assert ours.high == pytest.approx(exact.high, rel=1e-5, nan_ok=True)
+    assert choice or shared.solves < in_full.solves

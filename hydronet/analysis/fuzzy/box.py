@@ -7,6 +7,7 @@ A corner has a truth for each uncertain input: whether it is at its high end.
 import numpy as np
 
 from hydronet.analysis.fuzzy.inputs import Bounds
+from hydronet.analysis.fuzzy.shortcuts import Shortcuts
 from hydronet.arrays import Bools, Floats, Ints
 from hydronet.errors import Notice
 from hydronet.runs.chunk import Chunk, ChunkSolver
@@ -46,8 +47,8 @@ class Record:
 
 
 class Box:
-    def __init__(self, cut: Bounds, uncertain: Ints, outputs: int) -> None:
-        self.cut, self.uncertain, self._outputs = cut, uncertain, outputs
+    def __init__(self, cut: Bounds, uncertain: Ints, outputs: int, shortcuts: Shortcuts | None = None) -> None:
+        self.cut, self.uncertain, self._outputs, self.shortcuts = cut, uncertain, outputs, shortcuts
         self.width = cut.high - cut.low
         # Each input's place in a corner. A certain input has no width, so any place will do for it.
         self._place = np.zeros(len(self.width), int)

@@ -3,7 +3,8 @@
 import numpy as np
 
 from hydronet.analysis.fuzzy.box import Box, Record, scores
-from hydronet.arrays import Bools, Floats, Ints
+from hydronet.analysis.tasks import portion_size
+from hydronet.arrays import Bools, Floats, Ints, slices
 from hydronet.physics.losses import DARCY_WEISBACH, resistance_powers
 from hydronet.runs.chunk import Chunk, ChunkSolver
 
@@ -17,33 +18,68 @@ def climb(
     """Climb from `corners`, or from the middle. A goal is done when its derivatives promise less than the
     share `enough` of what it has gained over the `crisp` outputs. Returns each one's own best too.
     """
-    record = box.new_record()
+    record, size = box.new_record(), portion_size(solver.network)
     if corners is None:
-        middle = np.tile(box.cut.crisp, (len(goals), 1))
-        corners = _gains(solver, box, None, solver.solve(box.cut.scenarios(middle, goals // 2)), goals) > 0
-        record.solves += len(goals)
-    base = scores(np.broadcast_to(crisp, (len(goals), len(crisp))), goals)
-    best, best_corners, promise = np.full(len(goals), -np.inf), corners.copy(), np.zeros(corners.shape)
-    caution, going = np.zeros(len(goals), int), np.arange(len(goals))
-    for _ in range(_MOST_MOVES):
-        outputs, chunk = box.visit(solver, record, corners, goals[going] // 2)
-        reached = scores(outputs, goals[going])
-        is_better = reached > best[going]
-        gains = _gains(solver, box, corners, chunk, goals[going])
-        better = going[is_better]
-        best[better], best_corners[better] = reached[is_better], corners[is_better]
-        promise[better] = np.maximum(gains[is_better] * (1 - 2 * corners[is_better].view(np.int8)), 0.0)
-        caution[going] = np.where(is_better, caution[going] // 2, caution[going] + 1)
+        corners = np.concatenate(
+            [_first_corners(solver, box, record, goals[rows]) for rows in slices(len(goals), size)]
+        )
+    if box.shortcuts:
+        corners = corners.copy()
+        box.shortcuts.set_dead_ends(corners, goals)
+    climbs = _Climbs(goals, corners, scores(np.broadcast_to(crisp, (len(goals), len(crisp))), goals), enough)
+    waiting = np.arange(len(goals))
+    while len(waiting):  # a queue, so that lanes stay full while the longest climbs go on
+        rows, waiting = np.split(waiting, [size])
+        tried = climbs.next_corners[rows]
+        outputs, chunk = box.visit(solver, record, tried, goals[rows] // 2)
+        going = climbs.learn(rows, scores(outputs, goals[rows]), _gains(solver, box, tried, chunk, goals[rows]))
+        waiting = np.append(going, waiting)
+    return record, climbs.best
+
+
+class _Climbs:
+    """For each goal its best corner so far, what moving each input from there promises, and the corner to try next."""
+
+    def __init__(self, goals: Ints, corners: Bools, crisp_scores: Floats, enough: float) -> None:
+        self.best, self.next_corners = np.full(len(goals), -np.inf), corners.copy()
+        self._best_corners, self._promise = corners.copy(), np.zeros(corners.shape)
+        self._caution, self._moves = np.zeros((2, len(goals)), int)
+        self._crisp_scores, self._enough = crisp_scores, enough
+
+    def learn(self, rows: Ints, reached: Floats, gains: Floats) -> Ints:
+        """From the scores and gains at the next corners of these rows. Returns the rows that go on."""
+        is_better, caution = reached > self.best[rows], self._caution
+        better = rows[is_better]
+        self.best[better], self._best_corners[better] = reached[is_better], self.next_corners[better]
+        gains *= 1 - 2 * self.next_corners[rows].view(np.int8)
+        self._promise[better] = np.maximum(gains, 0.0, out=gains)[is_better]
+        caution[rows] = np.where(is_better, caution[rows] // 2, caution[rows] + 1)
+        self._moves[rows] += 1
         # Moving every input at once can overshoot. Then only the most promising move, fewer each time.
-        flips = promise[going] > 0
-        for row in np.flatnonzero(caution[going]):
-            flips[row] = _most_promising(promise[going[row]], caution[going[row]])
+        promise = self._promise[rows]
+        flips, promised = promise > 0, promise.sum(axis=1)
+        for at in np.flatnonzero(caution[rows]):
+            flips[at] = _most_promising(promise[at], caution[rows[at]])
+            promised[at] = promise[at] @ flips[at]
+        self.next_corners[rows] = self._best_corners[rows] ^ flips
         with np.errstate(invalid="ignore"):
-            is_worth_it = (promise[going] * flips).sum(axis=1) > enough * np.abs(best - base)[going] + 1e-12
-        corners, going = (best_corners[going] ^ flips)[is_worth_it], going[is_worth_it]
-        if not len(going):
-            break
-    return record, best
+            is_worth_it = promised > self._enough * np.abs(self.best[rows] - self._crisp_scores[rows]) + 1e-12
+        return rows[is_worth_it & (self._moves[rows] < _MOST_MOVES)]
+
+
+def _first_corners(solver: ChunkSolver, box: Box, record: Record, goals: Ints) -> Bools:
+    """Where the derivatives at the middle point. One solve serves both goals of an output."""
+    outputs, row = np.unique(goals // 2, return_inverse=True)
+    chunk = solver.solve(box.cut.scenarios(np.tile(box.cut.crisp, (len(outputs), 1)), outputs))
+    record.solves += len(outputs)
+    return _gains(solver, box, None, chunk, 2 * outputs)[row] * (1 - 2 * (goals % 2))[:, None] > 0
+
+
+def try_loaded_corners(solver: ChunkSolver, box: Box) -> Record:
+    assert box.shortcuts
+    record, loaded = box.new_record(), box.shortcuts.loaded_corner
+    box.visit(solver, record, np.stack([loaded, ~loaded]))
+    return record
 
 
 def try_neighbours(solver: ChunkSolver, box: Box, corners: Bools) -> Record:
@@ -81,4 +117,6 @@ def _gains(solver: ChunkSolver, box: Box, corners: Bools | None, chunk: Chunk, g
     gains *= box.width[box.uncertain]
     gains *= (1.0 - 2 * (goals % 2))[:, None]
     gains[np.isnan(gains)] = gains[~chunk.converged] = 0.0
+    if box.shortcuts:
+        gains[:, box.shortcuts.dead_end_pipes] = 0.0
     return gains

@@ -10,7 +10,8 @@ from hydronet.analysis.fuzzy.acceptance import Rule
 from hydronet.analysis.fuzzy.box import Box, Record
 from hydronet.analysis.fuzzy.inputs import Bounds
 from hydronet.analysis.fuzzy.result import Cuts, Fuzzy
-from hydronet.analysis.fuzzy.search import Level, choose_search
+from hydronet.analysis.fuzzy.search import FEW_INPUTS, Level, choose_search
+from hydronet.analysis.fuzzy.shortcuts import Shortcuts
 from hydronet.arrays import Floats, Ints
 from hydronet.errors import NoSolutionError, Notice, listing
 from hydronet.physics.status import NEGATIVE_PRESSURE
@@ -48,12 +49,17 @@ class Ranges:
         self, bounds: Bounds, alpha: Floats, search: str, outputs: Ints, progress: Callable[[float], None]
     ) -> tuple[Floats, Floats, Record]:
         middle = np.concatenate([self.crisp.head, self.crisp.flow])
-        free = np.setdiff1d(outputs[~np.isnan(middle[outputs])], self.crisp.network.sources)
+        network, shortcuts = self.crisp.network, None
+        free = np.setdiff1d(outputs[~np.isnan(middle[outputs])], network.sources)
+        levels = range(len(alpha) - 1) if len(bounds.uncertain) and len(free) else ()
+        if search == "gradient" and len(bounds.uncertain) > FEW_INPUTS:
+            shortcuts = Shortcuts(network, bounds, self.crisp.demand_model == "dda")
+            free = np.setdiff1d(shortcuts.to_search(free), network.sources)
         goals = (2 * free[:, None] + [0, 1]).ravel()
         low, high = np.tile(middle, (2, len(alpha), 1))
         total, narrower = Box(bounds, bounds.uncertain, len(middle)).new_record(), None
-        for done, at in enumerate(reversed(range(len(alpha) - 1)) if len(bounds.uncertain) and len(goals) else ()):
-            box = Box(bounds.cut(alpha[at]), bounds.uncertain, len(middle))
+        for done, at in enumerate(reversed(levels)):
+            box = Box(bounds.cut(alpha[at]), bounds.uncertain, len(middle), shortcuts)
             level = Level(self.workers, box, goals, (self.seed, at), partial(_shifted, progress, done))
             if search == "gradient":
                 level.gradient(middle, narrower)

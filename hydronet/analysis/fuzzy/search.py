@@ -18,8 +18,10 @@ SEARCHES = ("auto", "vertex", "genetic", "gradient")
 # Corners times links, which is about what the time goes with.
 _VERTEX_BY_CHOICE, _VERTEX_AT_MOST = 2_000_000, 2_000_000_000
 # With few inputs the gradient search can afford random starts; with very few, to try every neighbouring corner.
-_FEW_INPUTS, _VERY_FEW_INPUTS = 150, 64
+FEW_INPUTS, _VERY_FEW_INPUTS = 150, 64
 _ROUNDS, _SHAKES = 3, 10
+# A task ends with a few long climbs, which leave lanes empty. So tasks are large, while there are enough to share out.
+_LEAST_TASKS, _MOST_CHUNKS_IN_A_TASK = 16, 4
 _Items = TypeVar("_Items", Ints, Bools)
 
 
@@ -59,9 +61,11 @@ class Level:
     def gradient(self, crisp: Floats, narrower: Record | None) -> None:
         """Start where the level before ended. Then go on from any better corner that another goal has found."""
         goals, inputs, record = self._goals, len(self._box.uncertain), self.record
-        is_small, rng = inputs <= _FEW_INPUTS, np.random.default_rng(self._seed)
+        is_small, rng = inputs <= FEW_INPUTS, np.random.default_rng(self._seed)
         climb = partial(self._climb, crisp, 1e-5 if is_small else 2e-3)
         random_starts, shake_rounds = (2, 1) if inputs <= _VERY_FEW_INPUTS else (4, 4) if is_small else (0, 0)
+        if self._box.shortcuts:
+            self._run([partial(gradient.try_loaded_corners, box=self._box)], None)
         reached = climb(goals, narrower.corners(goals) if narrower else None, shows_progress=True)
         for _ in range(random_starts):
             reached = np.minimum(reached, climb(goals, rng.random((len(goals), inputs)) < 0.5))
@@ -85,7 +89,9 @@ class Level:
         self, crisp: Floats, enough: float, goals: Ints, corners: Bools | None, shows_progress: bool = False
     ) -> Floats:
         """Returns the score that each goal's own climb reached."""
-        spans = slices(len(goals), self._size)
+        spans = slices(
+            len(goals), self._size * min(len(goals) // (_LEAST_TASKS * self._size) + 1, _MOST_CHUNKS_IN_A_TASK)
+        )
         climb = partial(gradient.climb, box=self._box, crisp=crisp, enough=enough)
         tasks = (
             partial(climb, goals=goals[span], corners=None if corners is None else corners[span]) for span in spans
