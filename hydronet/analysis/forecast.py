@@ -41,6 +41,15 @@ class Forecast:
             self._progress(share)
 
 
+def stages(progress: Callable[[float], None], *works: float) -> list[Callable[[float], None]]:
+    """A `progress` function for each stage of a study, whose amounts of work are given in any one unit."""
+
+    def of_stage(before: float, work: float) -> Callable[[float], None]:
+        return lambda share: progress((before + share * work) / (sum(works) or 1))
+
+    return [of_stage(sum(works[:at]), work) for at, work in enumerate(works)]
+
+
 def _roughly(seconds: float) -> str:
     if seconds < 100:
         return f"{5 * round(seconds / 5)} seconds"

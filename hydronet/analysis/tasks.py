@@ -12,6 +12,7 @@ from hydronet.runs.workers import Task, Workers
 
 _Result = TypeVar("_Result")
 _VALUES_AT_A_TIME = 60_000
+_GOLDEN_RATIO = (1 + 5**0.5) / 2
 
 
 def even_shares(count: int, most: int) -> list[slice]:
@@ -29,15 +30,21 @@ def portions(network: Network, count: int) -> list[slice]:
     return slices(count, portion_size(network))
 
 
+def scattered(count: int) -> list[int]:
+    """An order of tasks in which the first few are spread over all of them, so that their pace foretells the rest."""
+    return sorted(range(count), key=lambda at: at * _GOLDEN_RATIO % 1)
+
+
 def results_of(
     workers: Workers, tasks: Sequence[Task[_Result]], progress: Callable[[float], None] | None
 ) -> list[_Result]:
-    results = []
-    for result in workers.map(tasks):
-        results.append(result)
+    """In the order of the tasks, though they are run in a scattered order."""
+    order, results = scattered(len(tasks)), {}
+    for at, result in zip(order, workers.map(tasks[at] for at in order), strict=True):
+        results[at] = result
         if progress:
             progress(len(results) / len(tasks))
-    return results
+    return [results[at] for at in range(len(tasks))]
 
 
 def failure_warnings(noun: str, failures: Mapping[str, Notice]) -> list[Notice]:

@@ -6,6 +6,7 @@ import pytest
 import hydronet
 from hydronet.analysis import forecast
 from hydronet.analysis.forecast import Forecast, announce
+from hydronet.analysis.tasks import scattered
 from tests.support import LIBRARY
 
 
@@ -56,3 +57,16 @@ def test_a_slow_study_says_so_and_gives_the_same_result(monkeypatch, notes):
     assert notes()[0].startswith("Testing 119 closures will take about")
     assert "--links" in notes()[0]
     assert slow.closures.shortfall.tolist() == quick.closures.shortfall.tolist()
+
+
+def test_stages_share_the_progress_by_their_work():
+    shown = []
+    first, skipped, last = forecast.stages(shown.append, 1, 0, 3)
+    first(0.5), skipped(1.0), last(0.5), last(1.0)
+    assert shown == [0.125, 0.25, 0.625, 1.0]
+
+
+def test_the_first_tasks_are_spread_over_all():
+    order = scattered(100)
+    assert sorted(order) == list(range(100))
+    assert {at // 25 for at in order[:8]} == {0, 1, 2, 3}

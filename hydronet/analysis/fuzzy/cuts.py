@@ -1,12 +1,13 @@
 """The alpha cuts of every head and flow."""
 
+import itertools
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from hydronet.analysis.forecast import Forecast
+from hydronet.analysis.forecast import Forecast, stages
 from hydronet.analysis.fuzzy.acceptance import acceptance_rule, derive_bounds
 from hydronet.analysis.fuzzy.inputs import Bounds, bounds_for
 from hydronet.analysis.fuzzy.ranges import Ranges
@@ -25,6 +26,8 @@ from hydronet.runs.solve import solve
 from hydronet.runs.workers import Recipe, Workers
 
 MOST_LEVELS = 101
+# For the progress. The unit of work is the search for one output at one level.
+_WORK_TO_DERIVE, _USUAL_TRIALS = 0.2, 5
 
 
 def fuzzy(
@@ -83,14 +86,16 @@ def fuzzy(
     show = Forecast(f"Bounding {counted(len(outputs), 'result')}", remedy, progress)
     rule = acceptance_rule(crisp, observed.head if observed else None) if together or bounds is None else None
     with Workers(Recipe(network, law, tolerance), jobs, scheduler) as workers:
-        stages, derived = levels - 1 + (bounds is None), None
+        trial_outputs = _USUAL_TRIALS * len(network.junctions) if together else 0
+        works = _WORK_TO_DERIVE * candidates if bounds is None else 0, trial_outputs, (levels - 1) * len(outputs)
+        (deriving, shrinking, searching), derived = stages(show, *works), None
         if bounds is None:
             assert rule
-            derived = derive_bounds(workers, rule, lambda share: show(share / stages))
+            derived = derive_bounds(workers, rule, deriving)
             bounds = derived.bounds
         ranges = Ranges(workers, crisp, bounds, rule, seed)
-        final = partial(ranges.searched, alpha, search, outputs, lambda done: show(1 - (levels - 1 - done) / stages))
-        result = _together(ranges, final) if together else final(None)
+        final = partial(ranges.searched, alpha, search, outputs, lambda done: searching(done / (levels - 1)))
+        result = _together(ranges, final, shrinking) if together else final(None)
     if derived:
         result = replace(result, unbounded=derived.unbounded, half_bounded=derived.half_bounded)
     if result.acceptance_ratio is not None and result.acceptance_ratio > 1:
@@ -119,7 +124,15 @@ def _outputs(network: Network, nodes: Sequence[str] | None, links: Sequence[str]
     return np.unique(np.concatenate([heads, count + np.array(flows)])).astype(int)
 
 
-def _together(ranges: Ranges, final: Callable[[float], Fuzzy]) -> Fuzzy:
+def _together(ranges: Ranges, final: Callable[[float], Fuzzy], progress: Callable[[float], None]) -> Fuzzy:
     from hydronet.analysis.fuzzy.together import shrunk
 
-    return shrunk(partial(ranges.searched, np.array([0.0, 1.0]), "auto", NOTHING, lambda done: None), final)
+    numbers = itertools.count()
+
+    def trial(factor: float) -> Fuzzy:
+        done, alpha = next(numbers), np.array([0.0, 1.0])
+        return ranges.searched(
+            alpha, "auto", NOTHING, lambda share: progress(min((done + share) / _USUAL_TRIALS, 1)), factor
+        )
+
+    return shrunk(trial, final)

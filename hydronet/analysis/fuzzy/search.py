@@ -9,6 +9,7 @@ import numpy as np
 from hydronet.analysis.fuzzy import genetic, gradient
 from hydronet.analysis.fuzzy.box import Box, Record
 from hydronet.analysis.fuzzy.vertex import vertex_tasks
+from hydronet.analysis.tasks import scattered
 from hydronet.arrays import Bools, Floats, Ints, slices
 from hydronet.errors import InputError, Problem
 from hydronet.runs.batch import usual_chunk_size
@@ -89,19 +90,19 @@ class Level:
         self, crisp: Floats, enough: float, goals: Ints, corners: Bools | None, shows_progress: bool = False
     ) -> Floats:
         """Returns the score that each goal's own climb reached."""
-        spans = slices(
-            len(goals), self._size * min(len(goals) // (_LEAST_TASKS * self._size) + 1, _MOST_CHUNKS_IN_A_TASK)
-        )
+        chunks = min(len(goals) // (_LEAST_TASKS * self._size) + 1, _MOST_CHUNKS_IN_A_TASK)
+        spans = slices(len(goals), chunks * self._size)
+        spans = [spans[at] for at in scattered(len(spans))]
         climb = partial(gradient.climb, box=self._box, crisp=crisp, enough=enough)
         tasks = (
             partial(climb, goals=goals[span], corners=None if corners is None else corners[span]) for span in spans
         )
         reached = np.empty(len(goals))
-        for span, (record, scores) in zip(spans, self._workers.map(tasks), strict=True):
+        for done, (span, (record, scores)) in enumerate(zip(spans, self._workers.map(tasks), strict=True), 1):
             self.record.merge(record)
             reached[span] = scores
             if shows_progress:
-                self._progress(min(span.stop / len(goals), 0.99))
+                self._progress(min(done / len(spans), 0.99))
         return reached
 
     def _run(self, tasks: Iterable[Task[Record]], count: float | None) -> None:
