@@ -30,23 +30,27 @@ class CellWriter:
 
     def _columns(self, table: Table) -> list[list[str]]:
         numbers = iter(self._numbers(np.array([column.converted() for column in table.columns if column.unit])))
-        return [next(numbers) if column.unit else self._others(column.values.tolist()) for column in table.columns]
+        return [next(numbers) if column.unit else self._others(column.values) for column in table.columns]
 
     def _numbers(self, values: Floats) -> list[list[str]]:
         # Many values are the same, such as a time, or a demand and the part of it that is delivered.
         is_known = np.isfinite(values)
-        distinct, places = np.unique(np.where(is_known, values, 0.0).ravel(), return_inverse=True)
-        texts = number_texts(distinct)
+        needs_text = is_known & (values != 0)
+        distinct, places_of_distinct = np.unique(values[needs_text], return_inverse=True)
+        texts = ["0", *number_texts(distinct)]
         if self._number_form != "%s":
             texts = [self._number_form % text for text in texts]
-        places = np.where(is_known, places.reshape(values.shape), len(texts))
-        return list(np.array([*texts, self._missing], object)[places].tolist())
+        places = np.where(is_known, 0, len(texts))
+        places[needs_text] = places_of_distinct + 1
+        return list(np.array([*texts, self._missing], object).take(places).tolist())
 
-    def _others(self, values: list[object]) -> list[str]:
+    def _others(self, values: np.ndarray) -> list[str]:
+        if values.strides == (0,):  # from Column.repeated
+            return [self._text_of(values[0])] * len(values)
         try:
-            return list(map(self._remembered, values))
+            return list(map(self._remembered, values.tolist()))
         except TypeError:  # a cell holds a list, which cannot be remembered
-            return list(map(self._text_of, values))
+            return list(map(self._text_of, values.tolist()))
 
 
 def _pieces(table: Table) -> Iterator[Table]:
@@ -56,7 +60,7 @@ def _pieces(table: Table) -> Iterator[Table]:
 
 
 def number_texts(values: Floats) -> list[str]:
-    """What the format `.15g` gives for each finite value, in a third of the time."""
+    """What the format `.15g` gives for each finite value, in about half the time."""
     if len(values) < _FEWEST_FOR_ARRAYS:
         return [f"{value:.15g}" for value in values.tolist()]
     lowest, highest = _POWERS[_DIGITS - 1], _POWERS[_DIGITS]
@@ -73,33 +77,34 @@ def number_texts(values: Floats) -> list[str]:
 
 
 def _decimal_texts(whole_numbers: Ints, decimals: Ints, is_negative: Bools) -> list[str]:
-    """Numbers of 15 digits, each with a point before its last `decimals` digits, and without needless zeros."""
+    """Numbers of 15 digits, each with a point before its last `decimals` digits, and without needless zeros.
+
+    Each is laid out as a row of bytes, with room for a point after every digit. Bytes that stay 0 are then removed.
+    """
     groups = np.empty((len(whole_numbers), _PLACES // 4), np.int64)
     for group in reversed(range(_PLACES // 4)):
-        whole_numbers, groups[:, group] = np.divmod(whole_numbers, 10_000)
-    digits = _four_digits()[groups].view(np.uint8)
+        higher = whole_numbers // 10_000
+        whole_numbers, groups[:, group] = higher, whole_numbers - 10_000 * higher
+    rows = _four_digits().take(groups).view(np.uint8)
     units_place = _PLACES - 1 - decimals
-    first = np.minimum(units_place, _PLACES - _DIGITS)
-    last = np.maximum(units_place, _PLACES - 1 - (digits[:, ::-1] != ord("0")).argmax(axis=1))
-    # A row has a sign, each digit with room for a point after it, and a space. Unused room is 0, and is then removed.
-    rows = np.zeros((len(digits), 2 * _PLACES + 2), np.uint8)
-    rows[is_negative, 0] = ord("-")
-    rows[:, 1:-1:2] = digits * _spans()[first, last]
-    with_point = np.flatnonzero(last > units_place)
-    rows[with_point, 2 * units_place[with_point] + 2] = ord(".")
-    rows[:, -1] = ord(" ")
+    last_place = np.maximum(units_place, _PLACES - 1 - (rows[:, -2::-2] != ord("0")).argmax(axis=1))
+    rows *= _shown_bytes().take(units_place * _PLACES + last_place, axis=0)
+    rows[:, 0], rows[:, 1] = ord(" "), is_negative * ord("-")  # no number reaches the first place
     return rows.tobytes().translate(None, b"\0").decode().split()
 
 
 @cache
 def _four_digits() -> np.ndarray:
-    """The characters of 0000 to 9999, each as one item."""
-    digits = np.arange(10_000)[:, None] // [1000, 100, 10, 1] % 10
-    return (digits + ord("0")).astype(np.uint8).view(np.uint32).ravel()
+    """The text from `0.0.0.0.` to `9.9.9.9.`, each as one item of eight bytes."""
+    characters = np.full((10_000, 8), ord("."), np.uint8)
+    characters[:, ::2] = np.arange(10_000)[:, None] // [1000, 100, 10, 1] % 10 + ord("0")
+    return characters.view(np.uint64).ravel()
 
 
 @cache
-def _spans() -> np.ndarray:
-    """[first, last, place]: whether the place is from `first` to `last`."""
-    first, last, place = np.ogrid[:_PLACES, :_PLACES, :_PLACES]
-    return np.asarray((first <= place) & (place <= last))
+def _shown_bytes() -> np.ndarray:
+    """For each place of the units and of the last digit: 1 at the bytes of a row that are shown, and otherwise 0."""
+    units_place, last_place, place = np.ogrid[:_PLACES, :_PLACES, :_PLACES]
+    shows_digit = (np.minimum(units_place, _PLACES - _DIGITS) <= place) & (place <= last_place)
+    shows_point = (place == units_place) & (place < last_place)
+    return np.stack([shows_digit, shows_point], axis=-1).astype(np.uint8).reshape(_PLACES**2, 2 * _PLACES)

@@ -43,7 +43,8 @@ class Column:
         return replace(self, unit=familiar(self.unit)) if self.unit else self
 
     def repeated(self, count: int) -> "Column":
-        return Column(self.key, self.values.repeat(count), self.unit, self.decimals)
+        """A column of one value, with that value in `count` rows."""
+        return Column(self.key, np.broadcast_to(self.values, count), self.unit, self.decimals)
 
     def take(self, rows: Ints) -> "Column":
         return replace(self, values=self.values[rows])
