@@ -119,7 +119,7 @@ class Network:
     @cached_property
     def consumers(self) -> Ints:
         """The junctions that have a positive base demand."""
-        return np.unique(self.demand_node[self.demand_base > 0])
+        return np.flatnonzero(np.bincount(self.demand_node[self.demand_base > 0]))  # np.unique would import numpy.ma
 
     @cached_property
     def controlled_links(self) -> frozenset[int]:

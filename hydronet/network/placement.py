@@ -1,11 +1,14 @@
 """Where to draw nodes and links."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
-from scipy.sparse import coo_array, csr_array
-from scipy.sparse.csgraph import shortest_path
 
 from hydronet.arrays import Floats
 from hydronet.network.model import Network
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 _PIVOTS, _FEW_NODES = 40, 300
 
@@ -18,6 +21,8 @@ def is_drawn(network: Network) -> bool:
 
 def positions(network: Network) -> Floats:
     """[node, 2]: the file's coordinates, with any that are missing filled in; or else an automatic layout."""
+    from scipy.sparse import coo_array
+
     count = len(network.node_ids)
     ends = np.concatenate([network.start, network.end]), np.concatenate([network.end, network.start])
     graph = coo_array((np.ones(len(ends[0])), ends), shape=(count, count)).tocsr()
@@ -32,7 +37,7 @@ def paths(network: Network, place: Floats, with_bends: bool) -> list[Floats]:
     return lines
 
 
-def _filled_in(graph: csr_array, place: Floats) -> Floats:
+def _filled_in(graph: "csr_array", place: Floats) -> Floats:
     step, rng = 0.01 * np.max(np.nanmax(place, axis=0) - np.nanmin(place, axis=0)), np.random.default_rng(0)
     while (is_missing := np.isnan(place[:, 0])).any():
         known_beside = graph @ ~is_missing
@@ -45,8 +50,10 @@ def _filled_in(graph: csr_array, place: Floats) -> Floats:
     return place
 
 
-def _laid_out(graph: csr_array) -> Floats:
+def _laid_out(graph: "csr_array") -> Floats:
     """Pivot MDS (Brandes and Pich), which takes linear time; a small graph is then relaxed further."""
+    from scipy.sparse.csgraph import shortest_path
+
     count, pivot, columns = graph.shape[0], 0, []
     nearest = np.full(count, np.inf)
     for _ in range(min(_PIVOTS, count)):

@@ -2,6 +2,7 @@
 
 import pytest
 
+from hydronet.kernels.engine import uses_kernels
 from tests.support import TOWN, python
 
 
@@ -21,3 +22,4 @@ def test_a_first_run_loads_no_library_that_it_does_not_use(command):
     loaded = modules_after(*command.split(), TOWN, "--no-cache")
     assert "hydronet.inp.parse" in loaded
     assert not loaded & {"wntr", "pandas", "networkx", "matplotlib", "jinja2", "openpyxl", "rich.console"}
+    assert not uses_kernels() or not loaded & {"scipy", "qdldl", "numba", "importlib.metadata"}
