@@ -1,6 +1,8 @@
 """A run on its own, as a Solution for each report."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,7 +26,14 @@ _VALUES_AT_A_TIME = 20_000
 _VALUES_TO_FOLLOW = 200_000  # more, so that the two kernels do not keep driving each other from the caches
 _EVENTS_AT_A_TIME = 1024
 _TRACED_ITERATIONS = 400
-_Quality = tuple[Substance | None, Floats | None, Floats | None]
+_FIRST_ROW = slice(0, 1)
+_new_row = partial(tuple.__new__, TraceRow)
+
+
+class _Quality(NamedTuple):
+    substance: Substance
+    by_node: Floats  # [row, node]
+    by_link: Floats
 
 
 class Periods:
@@ -33,8 +42,19 @@ class Periods:
     def __init__(self, runner: Runner) -> None:
         self.runner, self._setup, system = runner, runner.setup, runner.setup.system
         self._everything = np.arange(system.node_count), np.arange(system.link_count)
-        self._no_flow: Floats = np.broadcast_to(0.0, system.node_count)
-        self._has_emitters, self._has_leaks = (bool((system.outlets.role == role).any()) for role in (EMITTER, LEAK))
+        roles = set(system.outlets.role.tolist())
+        self._has_emitters, self._has_leaks = EMITTER in roles, LEAK in roles
+        no_flow = np.zeros(system.node_count)
+        no_flow.flags.writeable = False
+        self._shared_fields = {
+            "method": runner.settings.method,
+            "demand_model": system.law.model,
+            "failure": None,
+            "emitter": no_flow,
+            "leakage": no_flow,
+            "iterates": (),
+            "_switched_links": system.switches.link,
+        }
         self._worded: tuple[bytes, tuple[Notice, ...]] = b"", ()
 
     def instant(
@@ -52,7 +72,7 @@ class Periods:
             self._worded = key, tuple(notice for _, notice in concerns(self._setup, watch))
         if traces:
             runner.trace = kernel_trace(tables, int(runner.run.effort.iterations[0]), runner.trace)
-        return self._solution(shown, tables, 0, tables.summary[0].tolist(), warnings + self._worded[1], True)
+        return self._solutions(shown, tables, _FIRST_ROW, warnings + self._worded[1], runner.trace)[0][0]
 
     def through_time(
         self,
@@ -82,8 +102,8 @@ class Periods:
             end = int(counters.reports[0])
             if transport:
                 yield from self._followed(transport, course, _rows_of(tables, slice(first, end)), shown)
-            for row, summary in enumerate([] if transport else tables.summary[first:end].tolist(), first):
-                yield self._solution(shown, tables, row, summary, (), not runner.is_compiled), int(summary[1])
+            else:
+                yield from self._solutions(shown, tables, slice(first, end), (), self._step_trace())
             if end == most and has_more:
                 tables, counters.reports[0] = tables if transport else self._tables(most, log), 0.0
 
@@ -101,9 +121,8 @@ class Periods:
         since = time - course.first_report
         is_due = ((since >= 0) & (since % course.report_step == 0)) | (fault != SOUND)
         tables, (by_node, by_link) = _rows_of(steps, is_due), transport.follow(steps.summary, is_due, flow, demand)
-        for row, summary in enumerate(tables.summary.tolist()):
-            quality = transport.substance, by_node[row], by_link[row]
-            yield self._solution(shown, tables, row, summary, (), not self.runner.is_compiled, quality), int(summary[1])
+        quality = _Quality(transport.substance, by_node, by_link)
+        yield from self._solutions(shown, tables, slice(0, None), (), self._step_trace(), quality)
 
     def _tables(self, rows: int, log: Floats, trace: Floats = EMPTY) -> Reports:
         system = self._setup.system
@@ -116,38 +135,46 @@ class Periods:
             rows, True, *self._everything, summary, *results, *outlets, switches, EMPTY, EMPTY, EMPTY, EMPTY, log, trace
         )
 
-    def _solution(
+    def _solutions(
         self,
         shown: Network,
         tables: Reports,
-        row: int,
-        summary: list[float],
-        warnings: tuple[Notice, ...],
-        is_traced: bool,
-        quality: _Quality = (None, None, None),
-    ) -> Solution:
-        runner, system = self.runner, self._setup.system
-        time, _, fault, iterations, *last = summary
-        return Solution(
-            shown,
-            int(time),
-            runner.settings.method,
-            system.law.model,
-            int(iterations),
-            explain(system.network, runner.halts.pop().failure) if fault else None,
-            warnings,
-            tables.head[row],
-            tables.flow[row],
-            tables.required[row],
-            tables.delivered[row],
-            tables.emitter[row] if self._has_emitters else self._no_flow,
-            tables.leakage[row] if self._has_leaks else self._no_flow,
-            tuple(runner.trace) if is_traced and runner.trace else (TraceRow(int(iterations), *last),),
-            tuple(runner.iterates),
-            system.switches.link,
-            tables.switches[row],
-            *quality,
-        )
+        rows: slice,
+        warnings: tuple[Notice, ...] = (),
+        trace: Sequence[TraceRow] = (),
+        quality: _Quality | None = None,
+    ) -> list[tuple[Solution, int]]:
+        """With the length of the step that follows each. Without a `trace`, each has its last iteration only."""
+        runner, found = self.runner, []
+        for row, summary in enumerate(tables.summary[rows].tolist(), rows.start):
+            time, seconds, fault, iterations, change, head_error, mass_error = summary
+            # A frozen dataclass sets its fields one by one, which takes longer than solving a small network.
+            solution = object.__new__(Solution)
+            fields = solution.__dict__
+            fields.update(self._shared_fields)
+            fields["network"], fields["warnings"] = shown, warnings
+            fields["time"], fields["iterations"] = int(time), int(iterations)
+            fields["head"], fields["flow"] = tables.head[row], tables.flow[row]
+            fields["required"], fields["delivered"] = tables.required[row], tables.delivered[row]
+            fields["_switches"] = tables.switches[row]
+            fields["trace"] = tuple(trace) or (_new_row((int(iterations), change, head_error, mass_error)),)
+            if fault:
+                fields["failure"] = explain(self._setup.network, runner.halts.pop().failure)
+            if self._has_emitters:
+                fields["emitter"] = tables.emitter[row]
+            if self._has_leaks:
+                fields["leakage"] = tables.leakage[row]
+            if runner.iterates:
+                fields["iterates"] = tuple(runner.iterates)
+            if quality:
+                fields["substance"] = quality.substance
+                fields["quality"], fields["link_quality"] = quality.by_node[row], quality.by_link[row]
+            found.append((solution, int(seconds)))
+        return found
+
+    def _step_trace(self) -> Sequence[TraceRow]:
+        """The numpy engine takes one step at a time, and knows its every iteration."""
+        return () if self.runner.is_compiled else self.runner.trace
 
 
 def _rows_of(tables: Reports, rows: slice | Bools) -> Reports:
