@@ -22,7 +22,8 @@ from hydronet.timeline import events, reports
 from hydronet.timeline.progress import SOUND
 from hydronet.timeline.tables import Course, Reports, Variations
 
-_VALUES_AT_A_TIME = 20_000
+_VALUES_AT_A_TIME = 40_000
+_VALUES_TO_KEEP = 10_000_000
 _VALUES_TO_FOLLOW = 200_000  # more, so that the two kernels do not keep driving each other from the caches
 _EVENTS_AT_A_TIME = 1024
 _TRACED_ITERATIONS = 400
@@ -81,13 +82,16 @@ class Periods:
         shown: Network,
         on_events: Callable[[Floats], None] | None = None,
         transport: Transport | None = None,
+        keeps_all: bool = False,
     ) -> Iterator[tuple[Solution, int]]:
-        """With the length of the step that follows each. `on_events` is given the rows of `events.EVENT`."""
+        """With the length of the step that follows each. `on_events` is given the rows of `events.EVENT`.
+
+        A caller that `keeps_all` the Solutions gets them in a few large tables, which the system fills faster.
+        """
         course = course._replace(reports_all=transport is not None)
         runner, system, counters = self.runner, self._setup.system, self.runner.run.counters
-        most = (_VALUES_TO_FOLLOW if transport else _VALUES_AT_A_TIME) // (
-            3 * system.node_count + system.link_count
-        ) + 1
+        values = _VALUES_TO_FOLLOW if transport else _VALUES_TO_KEEP if keeps_all else _VALUES_AT_A_TIME
+        most = values // (3 * system.node_count + system.link_count) + 1
         if course.report_step and not transport:
             most = min(most, (course.duration - course.first_report) // course.report_step + 1)
         log = np.empty((_EVENTS_AT_A_TIME + self._setup.event_room, events.COLUMNS)) if on_events else EMPTY

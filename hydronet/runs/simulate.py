@@ -96,7 +96,7 @@ class Run:
         self.substance = substance
         self._transport = Transport(shown, substance) if substance else None
         self.events = Journal(setup)
-        self.progress = None
+        self.progress, self._keeps_all = None, False
         self.failure: Notice | None = None
         self._periods = self._solve_periods(variations)
 
@@ -145,7 +145,9 @@ class Run:
             self.duration, self._first_report, like_epanet=not runner.settings.is_stable, watches=True
         )
         course = course._replace(logs_steps=self.progress is not None)
-        periods = Periods(runner).through_time(course, variations, self.network, self._record, self._transport)
+        periods = Periods(runner).through_time(
+            course, variations, self.network, self._record, self._transport, self._keeps_all
+        )
         for solution, seconds in periods:
             if solution.failure and not self.failure:
                 ends_early = not seconds and solution.time < self.duration
@@ -206,6 +208,7 @@ def simulate(
 
 
 def collected(run: Run) -> Simulation:
+    run._keeps_all = True
     periods = tuple(run)
     outcome = periods, tuple(run.events), run.balance, run.warnings, run.failure
     effort = run.duration, run.steps, run.iterations
