@@ -30,6 +30,8 @@ _IDS = {
     "pump_speed": "pump_ids",
 }
 _LEAST = {"roughness_factor": 1 / LARGEST_NUMBER, "diameter_factor": 1 / LARGEST_NUMBER, "pump_speed": 0.0}
+_NUMBER = int, Real  # the first is quick to test
+_SMALL = 10_000
 _BY_PERIOD = ("demand_factor", "demand", "link_open", "pump_speed")
 
 
@@ -114,7 +116,7 @@ def _numbers(network: Network, name: str, value: Labelled) -> Floats:
 def _assembled(network: Network, count: int, period: int, arrays: dict[str, Floats]) -> Scenarios:
     if "demand" in arrays and "demand_factor" in arrays:
         raise InputError("Give demand or demand_factor, not both.")
-    if not isinstance(period, int | Real) or not (period == 0 or 1 <= period < LARGEST_NUMBER):
+    if not isinstance(period, _NUMBER) or not (period == 0 or 1 <= period < LARGEST_NUMBER):
         raise InputError(f"The period is {period!r}; give 1 second or more.")
     for name, array in arrays.items():
         ids = getattr(network, _IDS[name])
@@ -150,7 +152,7 @@ def _check(name: str, array: Floats, ids: tuple[str, ...], may_go_by_period: boo
     low = _LEAST.get(name, -LARGEST_NUMBER)
     if name == "link_open":
         is_bad, wanted = (array != 0) & (array != 1), "1, 0 or NaN"
-    elif not array.size or low <= np.minimum.reduce(array, None) <= np.maximum.reduce(array, None) <= LARGEST_NUMBER:
+    elif not array.size or _all_within(array, low, LARGEST_NUMBER):
         return
     else:
         is_bad = ~((array >= low) & (array <= LARGEST_NUMBER))
@@ -161,3 +163,10 @@ def _check(name: str, array: Floats, ids: tuple[str, ...], may_go_by_period: boo
         raise InputError(
             f"{name} is {array[*place]} for {ids[place[-1]]!r} in scenario {place[0]}; it must be {wanted}."
         )
+
+
+def _all_within(array: Floats, low: float, high: float) -> bool:
+    """False where any is NaN."""
+    if array.size < _SMALL:  # these start several times faster than a reduction, but may copy the array
+        return low <= array.item(array.argmin()) and array.item(array.argmax()) <= high
+    return bool(low <= array.min() and array.max() <= high)

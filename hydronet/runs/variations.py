@@ -26,16 +26,25 @@ def lower_overrides(system: System, overrides: Sequence[Override]) -> Overrides:
 def lower_scenarios(system: System, shared: Overrides, scenarios: Scenarios, duration: int = 0) -> Variations:
     """`shared` are the network's own overrides, which those of a scenario outrank."""
     demand = scenarios.demand_factor if scenarios.demand is None else scenarios.demand
-    tables = demand, scenarios.roughness_factor, scenarios.diameter_factor, scenarios.source_head, scenarios.output
-    demands, roughness, diameter, head, output = [
-        EMPTY if table is None else np.ascontiguousarray(table, float).ravel() for table in tables
-    ]
     periods = demand.shape[1] if demand is not None and demand.ndim == 3 else 1
     period, is_factor = scenarios.period * (periods > 1), scenarios.demand is None
     overrides = _all_overrides(system, shared, scenarios, duration)
     return Variations(
-        scenarios.count, period, periods, demands, is_factor, roughness, diameter, head, output, overrides
+        scenarios.count,
+        period,
+        periods,
+        _flat(demand),
+        is_factor,
+        _flat(scenarios.roughness_factor),
+        _flat(scenarios.diameter_factor),
+        _flat(scenarios.source_head),
+        _flat(scenarios.output),
+        overrides,
     )
+
+
+def _flat(table: Floats | Ints | None) -> Floats:
+    return EMPTY if table is None else np.asarray(table, float).ravel()
 
 
 def _all_overrides(system: System, shared: Overrides, scenarios: Scenarios, duration: int) -> Overrides:
