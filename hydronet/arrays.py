@@ -1,6 +1,8 @@
 """The array types used throughout."""
 
+from collections.abc import Iterable
 from importlib import import_module
+from itertools import accumulate
 from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
@@ -31,6 +33,11 @@ Table = Annotated[Floats, "table"]  # of three dimensions, and the same in every
 def slices(count: int, size: int) -> list[slice]:
     """That cover so many rows, `size` at a time. The last may reach past the end."""
     return [slice(first, first + size) for first in range(0, count, size)]
+
+
+def first_places(lengths: Iterable[int]) -> Ints:
+    """Where each of several parts starts when they are joined, and then where the last one ends."""
+    return np.array([0, *accumulate(lengths)])
 
 
 class _LazyPandas:

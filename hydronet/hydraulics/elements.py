@@ -96,7 +96,7 @@ def lower_friction(network: Network) -> Friction:
 def design_flows(network: Network, pump_laws: list[PumpLaw]) -> Floats:
     """1 ft/s in pipes and valves, and each pump's design flow."""
     flow = network.area * FOOT
-    valves = np.flatnonzero(network.link_kind > codes.PUMP)
+    valves = (network.link_kind > codes.PUMP).nonzero()[0]
     if len(valves):
         # Modellers give valves huge diameters to take their losses away; the pipes beside them are real.
         widest = widest_pipe_area(network) * FOOT
@@ -112,13 +112,14 @@ def lower_switches(network: Network, pump_laws: list[PumpLaw], design_flow: Floa
     is_switch = ((kinds != codes.PIPE) & (kinds != codes.TCV)) | network.check_valve
     is_switch |= (network.mode == codes.CLOSED) | is_tank[network.start] | is_tank[network.end]
     is_switch[network.commanded_links] = is_switch[also] = True
-    link = np.flatnonzero(is_switch)
+    link = is_switch.nonzero()[0]
     kind = network.link_kind[link].astype(np.int64)
-    position = np.cumsum(is_switch) - 1
+    position = is_switch.cumsum() - 1
     law = np.where(kind == codes.GPV, GENERAL_PURPOSE, np.where(kind == codes.PBV, BREAKER, -1))
     terms = np.zeros((3, len(link)))
     curves: list[Curve] = [()] * len(link)
-    lifts = np.tile([[0.0], [np.inf], [0.0]], len(link))
+    lifts = np.zeros((3, len(link)))
+    lifts[1] = np.inf
     if pump_laws:
         at = position[network.pump_links]
         law[at], terms.T[at], _, lifts[0, at], lifts[1, at], lifts[2, at] = zip(*pump_laws, strict=True)
@@ -127,7 +128,7 @@ def lower_switches(network: Network, pump_laws: list[PumpLaw], design_flow: Floa
             curves[position[pump.link]] = pump.curve
     for valve in network.valve_curves:
         curves[position[valve.link]] = valve.points
-    for valve_at in np.flatnonzero(kind == codes.PCV).tolist():
+    for valve_at in (kind == codes.PCV).nonzero()[0].tolist():
         curves[valve_at] = capacity_curve(curves[valve_at])
     one_way = network.check_valve[link] | (kind == codes.PUMP)
     ends = network.start[link].astype(np.int64), network.end[link].astype(np.int64)
@@ -181,7 +182,7 @@ def lower_outlets(
         low = -np.inf if options.emitter_backflow else 0.0
         add(emitters, EMITTER, network.emitter[emitters], options.emitter_exponent, low)
     for opening, exponent in ((network.leak_area, 0.5), (network.leak_expansion, 1.5)):
-        if opening.any():
+        if np.count_nonzero(opening):
             by_node = _shared_between_junctions(network, opening)
             add(np.flatnonzero(by_node), LEAK, LEAK_ORIFICE * by_node[by_node > 0], exponent, 0.0)
     role, *columns = np.concatenate([values for _, values in groups], axis=1)

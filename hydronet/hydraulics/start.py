@@ -17,7 +17,7 @@ from hydronet.physics.status import first_status
 
 def guessed_head(system: System) -> Floats:
     """Junctions start at a pressure that meets their demands. Flow steps do not depend on this guess."""
-    return np.append(system.network.elevation + max(system.law.required_pressure, 1.0), 0.0)
+    return np.concatenate([system.network.elevation + max(system.law.required_pressure, 1.0), [0.0]])
 
 
 def cold_state(system: System, instant: Instant, state: State) -> State:

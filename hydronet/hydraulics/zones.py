@@ -69,10 +69,10 @@ def build_zones(network: Network, switches: Switches, outlets: Outlets) -> Zones
     has_source = np.zeros(count, bool)
     has_source[of_node[network.sources]] = True
     upstream, downstream = of_node[switches.start], of_node[switches.end]
-    joins = np.flatnonzero(upstream != downstream)
+    joins = (upstream != downstream).nonzero()[0]
     first_edge, order = grouped(np.concatenate([upstream[joins], downstream[joins]]), count)
     far = np.concatenate([downstream[joins], upstream[joins]])
-    edges = (np.tile(joins, 2)[order], far[order], order < len(joins))
+    edges = (np.concatenate([joins, joins])[order], far[order], order < len(joins))
     members = (*grouped(of_node, count), *grouped(of_node[outlets.node], count))
     return Zones(of_node, has_source, *members, first_edge, *edges, _rivals(switches))
 
@@ -84,7 +84,7 @@ def empty_supply(zones: Zones) -> Supply:
 def _rivals(switches: Switches) -> Ints:
     holders: dict[int, list[int]] = {}
     held, pairs = switches.held_node, []
-    for valve in np.flatnonzero(switches.holds_head).tolist():
+    for valve in switches.holds_head.nonzero()[0].tolist():
         earlier = holders.setdefault(int(held[valve]), [])
         pairs += [(other, valve) if switches.kind[other] == PRV else (valve, other) for other in earlier]
         earlier.append(valve)

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hydronet.arrays import Bools, Floats, Indices, Ints, Table
+from hydronet.physics.ops import Values
 from hydronet.physics.rows import Record
 
 ENTRY = "entry"  # its name in an object file
@@ -97,13 +98,15 @@ def _field_names(kind: type) -> Iterator[str]:
 
 def conformed(record: Record) -> Record:
     """With contiguous arrays of exactly the types that its annotations name."""
-    fields = (
-        conformed(value) if isinstance(value, tuple) else value if dtype is None else np.ascontiguousarray(value, dtype)
-        for value, dtype in zip(record, _dtypes(type(record)), strict=True)
-    )
+    fields = list(record)
+    for at, dtype in _dtypes(type(record)):
+        value: Values = fields[at]
+        fields[at] = conformed(value) if dtype is None else np.ascontiguousarray(value, dtype)
     return tuple.__new__(type(record), fields)
 
 
 @cache
-def _dtypes(kind: type) -> tuple[np.dtype[np.generic] | None, ...]:
-    return tuple(DTYPES.get(Floats if hint == Table else hint) for hint in kind.__annotations__.values())
+def _dtypes(kind: type) -> list[tuple[int, np.dtype[np.generic] | None]]:
+    """By place, the dtype of each array, and None for each record."""
+    hints = (Floats if hint == Table else hint for hint in kind.__annotations__.values())
+    return [(at, DTYPES.get(hint)) for at, hint in enumerate(hints) if hint in DTYPES or is_record(hint)]

@@ -60,7 +60,7 @@ class Scratch(NamedTuple):
 def make_plan(system: System) -> Plan | None:
     """None for a network whose matrix is too full."""
     start, end = (ends.astype(np.uint32) for ends in system.branch_ends())
-    switches, friction, is_fixed = system.switches, system.friction, np.append(system.is_fixed, True)
+    switches, friction, is_fixed = system.switches, system.friction, np.concatenate([system.is_fixed, [True]])
     elimination = plan_elimination(start, end, is_fixed)
     if elimination is None:
         return None

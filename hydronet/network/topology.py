@@ -15,12 +15,12 @@ def components(node_count: int, start: Ints, end: Ints) -> Ints:
     root = np.arange(node_count)
     while len(start):
         root[np.maximum(start, end)] = np.minimum(start, end)
-        while not np.array_equal(higher := root[root], root):
+        while np.count_nonzero((higher := root[root]) != root):
             root = higher
         start, end = root[start], root[end]
         apart = start != end
         start, end = start[apart], end[apart]
-    return (np.cumsum(root == np.arange(node_count)) - 1)[root]
+    return ((root == np.arange(node_count)).cumsum() - 1)[root]
 
 
 def cut_off(network: Network, passable: Bools) -> Bools:
@@ -47,6 +47,6 @@ def widest_pipe_area(network: Network) -> Floats:
 def grouped(labels: Ints, group_count: int) -> tuple[Ints, Ints]:
     """(first, members): `members[first[g]:first[g + 1]]` are the positions whose label is g."""
     first = np.zeros(group_count + 1, int)
-    np.cumsum(np.bincount(labels, minlength=group_count), out=first[1:])
+    np.add.accumulate(np.bincount(labels, minlength=group_count), out=first[1:])
     small = labels.astype(np.min_scalar_type(group_count))  # which sorts in linear time
-    return first, np.argsort(small, kind="stable")
+    return first, small.argsort(kind="stable")

@@ -82,7 +82,7 @@ def allocate(kind: type[Record], counts: Mapping[str, int], lanes: int) -> Recor
     """A record of zeroed rows, in one block of memory. `counts` gives the number of rows for each mark."""
     padded = {mark: count + -count % BLOCK for mark, count in counts.items()}
     memory = np.zeros(sum(map(padded.__getitem__, _marks(kind))) * lanes + BLOCK)
-    memory = memory[-memory.ctypes.data // 8 % BLOCK :][: len(memory) - BLOCK]
+    memory = memory[-memory.__array_interface__["data"][0] // 8 % BLOCK :][: len(memory) - BLOCK]
     block, used = memory if lanes == 1 else memory.reshape(-1, lanes), 0
 
     def filled(record: type[Record]) -> Record:

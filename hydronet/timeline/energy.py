@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hydronet.arrays import Floats
+from hydronet.arrays import Floats, first_places
 from hydronet.hydraulics.system import System
 from hydronet.network.codes import CLOSED
 from hydronet.network.energy_data import PumpRates
@@ -33,7 +33,7 @@ def lower_tariffs(system: System) -> Tariffs:
         np.array([rates.price or data.price for rates in pumps]),
         np.array([patterns.index(rates.pattern or data.pattern) for rates in pumps], int),
         np.array([bool(rates.efficiency_curve) for rates in pumps], bool),
-        np.cumsum([0, *map(len, curves)]),
+        first_places(map(len, curves)),
         points[:, 0],
         points[:, 1],
     )

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hydronet.arrays import Floats, Ints
+from hydronet.arrays import Floats, Ints, first_places
 from hydronet.hydraulics import elements
 from hydronet.hydraulics.system import System
 from hydronet.network import codes
@@ -105,7 +105,7 @@ def _tanks(network: Network) -> Tanks:
             points += [(bottom + level, (volume - below) * _ROOM) for level, volume in tank.volume_curve]
         first_point.append(len(points))
     node, floor, top, area, overflows = _columns(rows, 5)
-    places = node.astype(int), np.searchsorted(network.sources, node)
+    places = node.astype(int), network.sources.searchsorted(node)
     sizes = floor, top, area * _ROOM, np.empty(len(node))
     tanks = Tanks(*places, *sizes, overflows > 0, np.array(first_point), *_columns(points, 2))
     tanks.capacity[:] = [volume_at(tanks, at, head) for at, head in enumerate(top.tolist())]
@@ -118,7 +118,7 @@ def _sources(network: Network, tanks: Tanks) -> Sources:
     head[tanks.source] += [each.level for each in network.tanks]
     tank[tanks.source] = np.arange(len(tanks.source))
     touching = (network.node_kind != codes.JUNCTION)[ends].nonzero()[0]
-    first_link, order = grouped(np.searchsorted(nodes, ends[touching]), len(nodes))
+    first_link, order = grouped(nodes.searchsorted(ends[touching]), len(nodes))
     is_end, link = np.divmod(touching[order], len(network.start))
     return Sources(
         nodes, head, _pattern_numbers(network, network.head_pattern[nodes]), tank, first_link, link, 2.0 * is_end - 1
@@ -164,7 +164,7 @@ def _rules(
         for group in rule.premises
         for at, premise in enumerate(group, 1)
     ]
-    first_clause = np.cumsum([0, *(sum(map(len, rule.premises)) for rule in rules)])
+    first_clause = first_places(sum(map(len, rule.premises)) for rule in rules)
     variable, place, constant, low, high, is_outside, ends_group = _columns(clauses, 7)
     kinds = system.network.link_kind
     rule, is_then, priority, same_setting = _columns(
@@ -216,7 +216,7 @@ def _range(premise: Premise) -> tuple[float, float]:
 
 
 def _curve_ends(system: System) -> Floats:
-    ends = np.tile([0.0, np.inf], len(system.switches.link))
+    ends = np.array([0.0, np.inf] * len(system.switches.link))
     for pump in system.network.pumps:
         if system.switches.law[at := system.switch_of_link[pump.link]] == SEGMENTS:
             ends[2 * at : 2 * at + 2] = pump.curve[0][0], pump.curve[-1][0]

@@ -1,10 +1,11 @@
 """Patterns: demands, reservoir heads and pump speeds by time."""
 
 import math
+from itertools import chain
 
 import numpy as np
 
-from hydronet.arrays import Floats, Ints
+from hydronet.arrays import Floats, Ints, first_places
 from hydronet.network import codes
 from hydronet.network.model import Network
 from hydronet.physics.ops import Values, formula, maximum, minimum, routine, where
@@ -15,9 +16,10 @@ from hydronet.timeline.tables import Model, Patterns, Variations
 
 def lower_patterns(network: Network) -> Patterns:
     patterns, times = (*network.patterns, (1.0,)), network.times
-    first, kind = np.cumsum([0, *map(len, patterns)]), np.append(network.pattern_kind, codes.REPEATED)
-    interpolates = codes.INTERPOLATED in kind.tolist()
-    return Patterns(times.pattern_step, times.pattern_start, interpolates, first, kind, np.concatenate(patterns))
+    first, kind = first_places(map(len, patterns)), [*network.pattern_kind.tolist(), codes.REPEATED]
+    interpolates = codes.INTERPOLATED in kind
+    values = np.fromiter(chain.from_iterable(patterns), float, first[-1])
+    return Patterns(times.pattern_step, times.pattern_start, interpolates, first, np.array(kind), values)
 
 
 @formula
