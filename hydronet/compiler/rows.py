@@ -22,6 +22,7 @@ WHOLE = ir.IntType(64)
 ITEMS = ir.LiteralStructType([ir.IntType(8).as_pointer(), WHOLE])
 Emit = Callable[[BaseContext, ir.IRBuilder, Signature, Sequence[ir.Value]], ir.Value]
 Typed = tuple[Signature, Emit] | None
+_RANGE = types.range_state64_type(types.int64)
 
 
 class Items(types.Type):
@@ -179,8 +180,17 @@ def _add_at(rows: Items, place: types.Integer, value: Pack) -> Typed:
 
 @compiles_as(loops.every)
 def _every(count: types.Integer) -> Typed:
-    ranged = types.range_state64_type(types.int64)
-    return ranged, lambda context, builder, signature, values: context.get_function(range, ranged)(builder, values)
+    return _RANGE, lambda context, builder, signature, values: context.get_function(range, _RANGE)(builder, values)
+
+
+@compiles_as(loops.blocks)
+def _blocks(rows: Items) -> Typed:
+    def emit(context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Sequence[ir.Value]) -> ir.Value:
+        numbers = builder.mul(builder.extract_value(values[0], 1), WHOLE(rows.stride))
+        count = builder.udiv(builder.add(numbers, WHOLE(WIDE - 1)), WHOLE(WIDE))
+        return context.get_function(range, _RANGE)(builder, [count])
+
+    return _RANGE.return_type(rows), emit
 
 
 def _itself(pack: Pack) -> Typed:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from hydronet.arrays import Indices, Rows
 from hydronet.physics.ops import formula, routine
+from hydronet.physics.rows import blocks, wide
 
 
 class Elimination(NamedTuple):
@@ -52,8 +53,8 @@ def solve_again(plan: Elimination, diagonal: Rows, factor: Rows, x: Rows) -> Non
 
 @formula
 def _substitute_back(plan: Elimination, diagonal: Rows, factor: Rows, x: Rows) -> None:
-    for node in range(len(plan.pivot)):
-        x[node] = x[node] * diagonal[node]
+    for block in blocks(x):
+        wide(x)[block] = wide(x)[block] * wide(diagonal)[block]
     for back in range(len(plan.row)):
         at = len(plan.row) - 1 - back
         column = plan.column[at]

@@ -10,7 +10,7 @@ from hydronet.hydraulics.zones import Passage
 from hydronet.kernels.elimination import Elimination
 from hydronet.kernels.ordering import plan_elimination
 from hydronet.network.topology import grouped
-from hydronet.physics.rows import BLOCK
+from hydronet.physics.rows import padded
 
 ByEntry = Annotated[Floats, "entry"]  # of the matrix's factor, and one more
 
@@ -70,9 +70,6 @@ def make_plan(system: System) -> Plan | None:
     touching = is_held[ends].nonzero()[0]
     first_branch, order = grouped(ends[touching], len(is_fixed))
     by_zone = grouped(system.zones.of_node[system.network.start], len(system.zones.has_source))
-    exponent, least_slope = (
-        np.concatenate([values, np.ones(BLOCK)]) for values in (friction.exponent, friction.least_slope)
-    )
-    links = start, end, exponent, least_slope
+    links = start, end, padded(friction.exponent), padded(friction.least_slope)
     by_held_node = first_branch, touching[order] % len(start)
     return Plan(*links, *by_zone, *by_held_node, (switches.law >= 0).nonzero()[0], holders, elimination)

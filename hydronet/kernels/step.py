@@ -9,7 +9,7 @@ from hydronet.network.codes import ACTIVE, PRV
 from hydronet.physics import losses
 from hydronet.physics.ops import Values, maximum, routine, where
 from hydronet.physics.outlets import limit_share, outlet_line
-from hydronet.physics.rows import BLOCK, bits, wide, wide_shared, widened, width
+from hydronet.physics.rows import bits, blocks, wide, wide_shared, widened
 
 
 @routine
@@ -37,7 +37,7 @@ def linearise_links(
         widened(scale),
         widened(offset),
     )
-    for block in range((len(layout.start) * width(state.flow) + BLOCK - 1) // BLOCK):
+    for block in blocks(instant.resistance):
         least_slope = wide_shared(plan.least_slope, block, state.flow)
         known_drop = abs(drop[block]) * drop_scale + drop_offset
         if layout.friction.law == losses.DARCY_WEISBACH:
@@ -109,10 +109,10 @@ def linearise_outlets(layout: Layout, instant: Instant, state: State, work: Scra
 @routine
 def assemble(plan: Plan, instant: Instant, state: State, work: Scratch) -> None:
     diagonal, inflow, weight = work.diagonal, work.change, work.weight
-    for node in range(len(diagonal)):
-        diagonal[node], inflow[node] = work.anchor[node], -instant.demand[node]
-    for entry in range(len(weight)):
-        weight[entry] = 0.0
+    for block in blocks(diagonal):
+        wide(diagonal)[block], wide(inflow)[block] = wide(work.anchor)[block], -wide(instant.demand)[block]
+    for block in blocks(weight):
+        wide(weight)[block] = 0.0
     for branch in range(len(plan.start)):
         start, end, slot = plan.start[branch], plan.end[branch], plan.elimination.slot[branch]
         conductance = work.conductance[branch]
@@ -128,9 +128,10 @@ def assemble(plan: Plan, instant: Instant, state: State, work: Scratch) -> None:
 def advance_links(layout: Layout, plan: Plan, state: State, work: Scratch, is_moving: Values) -> tuple[Values, ...]:
     """Returns the sum and the largest of the flow changes, and of the flows."""
     head, change = state.head, work.change
-    for node in range(len(head)):
-        change[node] = where(is_moving & (work.anchor[node] < 0.1 * ANCHOR), change[node], 0.0)
-        head[node] = head[node] + change[node]
+    may_move = widened(1.0 * is_moving) > 0.0
+    for block in blocks(head):
+        rise = where(may_move & (wide(work.anchor)[block] < 0.1 * ANCHOR), wide(change)[block], 0.0)
+        wide(change)[block], wide(head)[block] = rise, wide(head)[block] + rise
     moved = most_moved = total = largest = 0.0 * work.has_pockets[0]
     for link in range(len(layout.start)):
         start, end = plan.start[link], plan.end[link]
@@ -198,8 +199,8 @@ def residuals(layout: Layout, plan: Plan, instant: Instant, state: State, work: 
     """The largest head error and head, and the sum and the largest of the mass errors."""
     inflow = work.change
     head_error = largest_head = total = worst = 0.0 * work.has_pockets[0]
-    for node in range(len(inflow)):
-        inflow[node] = -instant.demand[node]
+    for block in blocks(inflow):
+        wide(inflow)[block] = -wide(instant.demand)[block]
     for branch in range(len(plan.start)):
         inflow[plan.start[branch]] = inflow[plan.start[branch]] - state.flow[branch]
         inflow[plan.end[branch]] = inflow[plan.end[branch]] + state.flow[branch]

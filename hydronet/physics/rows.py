@@ -4,7 +4,7 @@ Python holds one scenario, and takes a loop over `every` in one pass with all it
 holds a scenario in each lane, and takes the indices one by one. `hydronet.compiler` has its side of each.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cache
 from typing import TypeVar
 
@@ -16,7 +16,7 @@ from hydronet.physics.ops import Values
 Record = TypeVar("Record", bound=tuple[object, ...])
 _Lanes = TypeVar("_Lanes")
 BLOCK = 8  # rows are padded to a multiple of this, which is a cache line of numbers
-_ONLY_COMPILED = "Blocks of rows exist only in a kernel."
+_PADDING = np.ones(BLOCK)
 
 
 def every(count: int) -> tuple[Values, ...]:
@@ -63,19 +63,28 @@ def lane(rows: _Lanes, number: int) -> _Lanes:
     return type(rows)(*(lane(field, number) for field in rows))  # type: ignore[attr-defined]
 
 
+def blocks(rows: Rows) -> Iterable[Values]:
+    """For a loop over `wide` rows. In a kernel, the last block reaches into the padding."""
+    return every(len(rows))
+
+
 def wide(rows: Rows) -> Values:
     """The same memory in blocks of BLOCK numbers: the lanes of one row, or several rows of one lane."""
-    raise NotImplementedError(_ONLY_COMPILED)
+    return rows
 
 
-def wide_shared(shared: Floats, block: int, rows: Rows) -> Values:
-    """From a padded array that all lanes share, the values that go with a block of `wide(rows)`."""
-    raise NotImplementedError(_ONLY_COMPILED)
+def wide_shared(shared: Floats, block: Values, rows: Rows) -> Values:
+    """From a `padded` array that all lanes share, the values that go with a block of `wide(rows)`."""
+    return shared[block]
 
 
 def widened(by_lane: Values) -> Values:
     """A value for each lane, as it goes with any block of `wide` rows."""
-    raise NotImplementedError(_ONLY_COMPILED)
+    return by_lane
+
+
+def padded(shared: Floats) -> Floats:
+    return np.concatenate([shared, _PADDING])
 
 
 def allocate(kind: type[Record], counts: Mapping[str, int], lanes: int) -> Record:

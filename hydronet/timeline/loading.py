@@ -4,8 +4,8 @@ import math
 
 from hydronet.arrays import Floats, Rows
 from hydronet.physics.losses import resistance_powers
-from hydronet.physics.ops import Values, exp, formula, log, routine, where
-from hydronet.physics.rows import every, pick
+from hydronet.physics.ops import Values, formula, power, routine, where
+from hydronet.physics.rows import blocks, every, pick, wide, wide_shared
 from hydronet.timeline.events import BETWEEN
 from hydronet.timeline.progress import Progress
 from hydronet.timeline.tables import Course, Model, Start, Variations
@@ -56,21 +56,29 @@ def _load_pipes(model: Model, variations: Variations, run: Progress) -> None:
     """In every lane, since the others get again what they had."""
     friction, instant, pipes = model.layout.friction, run.instant, model.pipes
     first, (_, roughness_power, diameter_power) = run.clock.scenario[0] * len(pipes), resistance_powers(friction.law)
-    for at in every(len(pipes) if len(variations.roughness) + len(variations.diameter) else 0):
+    has_roughness, has_diameter = len(variations.roughness) > 0, len(variations.diameter) > 0
+    if not (has_roughness or has_diameter):
+        return
+    # Powers are slow, so one factor is noted for each pipe, and is then raised to its power in whole blocks.
+    by_roughness = has_roughness and roughness_power != 0.0
+    for at in every(len(pipes)):
         link = pipes[at]
-        growth = 0.0 * first
-        rougher = growth + 1.0
-        if len(variations.roughness):
+        rougher = wider = 0.0 * first + 1.0
+        if has_roughness:
             rougher = pick(variations.roughness, first, at)
-            growth = roughness_power * log(rougher)
-        if len(variations.diameter):
+        if has_diameter:
             wider = pick(variations.diameter, first, at)
-            growth, rougher = growth + diameter_power * log(wider), rougher / wider
             instant.minor[link] = friction.minor[link] / (wider * wider * wider * wider)
             instant.reynolds[link] = friction.reynolds[link] / wider
-        instant.resistance[link] = friction.resistance[link] * exp(growth)
         if roughness_power == 0.0:
-            instant.roughness[link] = friction.roughness[link] * rougher
+            instant.roughness[link] = friction.roughness[link] * rougher / wider
+        if by_roughness and has_diameter:
+            rougher = rougher * power(wider, diameter_power / roughness_power)
+        instant.resistance[link] = rougher if by_roughness else wider
+    resistance, exponent = wide(instant.resistance), roughness_power if by_roughness else diameter_power
+    for block in blocks(instant.resistance):
+        factor = where(resistance[block] > 0.0, resistance[block], 1.0)  # pumps and valves have no resistance
+        resistance[block] = wide_shared(model.resistance, block, instant.resistance) * power(factor, exponent)
 
 
 @routine

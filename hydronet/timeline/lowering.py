@@ -16,6 +16,7 @@ from hydronet.network.topology import grouped
 from hydronet.network.units import FOOT
 from hydronet.physics.losses import CUBIC_FOOT
 from hydronet.physics.pumps import SEGMENTS
+from hydronet.physics.rows import padded
 from hydronet.timeline import tables
 from hydronet.timeline.energy import lower_tariffs
 from hydronet.timeline.patterns import lower_patterns
@@ -69,6 +70,7 @@ def lower_model(system: System) -> tuple[Model, list[str]]:
         _rules(system, rules, of_rules, tank_of),
         lower_tariffs(system),
         network.pipes,
+        padded(system.friction.resistance),
         network.mode[switches.link].astype(float),
         np.where(np.isnan(setting := network.setting[switches.link]), 0.0, setting),
         _curve_ends(system),

@@ -130,6 +130,7 @@ class Model(NamedTuple):
     rules: Rules
     tariffs: Tariffs
     pipes: Ints
+    resistance: Floats  # by link, padded
     mode: Floats  # by switch, as the file has it
     setting: Floats
     curve_ends: Floats  # by switch, twice: the flows at the ends of a pump's curve
