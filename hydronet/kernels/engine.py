@@ -50,25 +50,27 @@ def _numpy_by_choice() -> str | None:
 
 
 def _loaded() -> _Loaded:
+    if _at_import.kernels:
+        return _at_import
     with _loading:
-        return _load_or_warn()
+        return _rebuilt_or_none()
 
 
 @cache
-def _load_or_warn() -> _Loaded:
+def _rebuilt_or_none() -> _Loaded:
+    """Gives the one warning, where there are no kernels."""
+    loaded = _at_import
     try:
-        try:
-            return _load()
-        except UnusableKernels:
-            if not _rebuild_in_a_checkout():
-                raise
-            return _load()
+        if _rebuild_in_a_checkout():
+            loaded = _load()
     except UnusableKernels as reason:
+        loaded = _Loaded({}, str(reason))
+    if not loaded.kernels:
         _log.warning(
-            f"The compiled engine cannot be used, because {reason}. The numpy engine is used, which is much slower. "
-            "Install hydronet again on this machine, or set HYDRONET_ENGINE=numpy to hide this warning."
+            f"The compiled engine cannot be used, because {loaded.remark}. The numpy engine is used, which is much "
+            "slower. Install hydronet again on this machine, or set HYDRONET_ENGINE=numpy to hide this warning."
         )
-        return _Loaded({}, str(reason))
+    return loaded
 
 
 def _load() -> _Loaded:
@@ -108,3 +110,10 @@ def _rebuild_in_a_checkout() -> bool:
     except (BuildError, OSError) as error:
         raise UnusableKernels(f"its kernels could not be built: {error}") from error
     return True
+
+
+# As with an extension module, the import pays for the loading, and no solve does. Nothing is said or run yet.
+try:
+    _at_import = _load()
+except UnusableKernels as _reason:
+    _at_import = _Loaded({}, str(_reason))

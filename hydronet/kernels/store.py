@@ -36,11 +36,14 @@ def kernel_file(target: Target) -> Path:
 
 
 def source_checksum() -> int:
-    checksum, paths = 0, [PACKAGE / name for name in SOURCE_FILES]
+    names, checksum = list(SOURCE_FILES), 0
     for folder in SOURCE_FOLDERS:
-        paths += sorted((PACKAGE / folder).glob("*.py"), key=str)
-    for path in paths:
-        checksum = zlib.crc32(path.read_bytes(), checksum)
+        names += sorted(
+            f"{folder}/{entry.name}" for entry in os.scandir(PACKAGE / folder) if entry.name.endswith(".py")
+        )
+    for name in names:
+        with open(f"{PACKAGE}/{name}", "rb", buffering=0) as source:  # noqa: PTH123 pathlib would triple the time
+            checksum = zlib.crc32(source.read(), checksum)
     return checksum
 
 
