@@ -33,6 +33,7 @@ def iterate(
             is_fresh = is_fresh | statuses.adopt_statuses(layout, instant, state, work, unsettled)
             statuses.impose_statuses(layout, plan, instant, state, work, is_foreign & (iteration == 0))
         if bits(unsettled) or iteration == 0:
+            step.release_tanks(plan, run.ahead.storage, work)
             step.measure_drops(layout, plan, state, work)
             statuses.pin_pockets(layout, state, work)
             if seeps:
@@ -69,6 +70,7 @@ def iterate(
         solve_in_place(plan.elimination, work.diagonal, work.weight, work.factor, work.change)
         step.remember_devices(layout, plan, state, work)
         moved, most_moved, total, largest = step.advance_links(layout, plan, state, work, is_moving)
+        step.fill_tanks(plan, run.ahead.storage, instant, work)
         drawn_moved, drawn = step.advance_outlets(layout, instant, state, work, is_moving)
         if seeps:
             statuses.let_seep(layout, state, work)

@@ -5,7 +5,7 @@ from typing import Annotated, NamedTuple
 import numpy as np
 
 from hydronet.arrays import ByBranch, ByNode, BySwitch, ByZone, Floats, Indices, Ints, One
-from hydronet.hydraulics.system import System
+from hydronet.hydraulics.system import NOTHING, System
 from hydronet.hydraulics.zones import Passage
 from hydronet.kernels.elimination import Elimination
 from hydronet.kernels.ordering import plan_elimination
@@ -26,6 +26,7 @@ class Plan(NamedTuple):
     branches: Ints
     devices: Ints  # the switches with a law of their own
     holders: Ints  # the PRVs and PSVs
+    elastic_tanks: Ints  # the nodes of all tanks for the stable tank step, and otherwise none
     elimination: Elimination
 
 
@@ -57,10 +58,12 @@ class Scratch(NamedTuple):
     seepage: One  # the sum of its sizes
 
 
-def make_plan(system: System) -> Plan | None:
+def make_plan(system: System, is_stable: bool) -> Plan | None:
     """None for a network whose matrix is too full."""
     start, end = (ends.astype(np.uint32) for ends in system.branch_ends())
     switches, friction, is_fixed = system.switches, system.friction, np.concatenate([system.is_fixed, [True]])
+    elastic_tanks = system.network.tank_nodes if is_stable else NOTHING
+    is_fixed[elastic_tanks] = False
     elimination = plan_elimination(start, end, is_fixed)
     if elimination is None:
         return None
@@ -72,4 +75,4 @@ def make_plan(system: System) -> Plan | None:
     by_zone = grouped(system.zones.of_node[system.network.start], len(system.zones.has_source))
     links = start, end, padded(friction.exponent), padded(friction.least_slope)
     by_held_node = first_branch, touching[order] % len(start)
-    return Plan(*links, *by_zone, *by_held_node, (switches.law >= 0).nonzero()[0], holders, elimination)
+    return Plan(*links, *by_zone, *by_held_node, (switches.law >= 0).nonzero()[0], holders, elastic_tanks, elimination)

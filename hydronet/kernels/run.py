@@ -27,7 +27,7 @@ def run_on(
     """Go on from wherever the lanes are. It pauses where one has HALTED, or a rolling run's tables are full."""
     counters = lane(run.counters, 0)
     for solves in range(limits.most_solves + 1):
-        after_solve(model, course, reports, run)
+        after_solve(model, course, variations, reports, run)
         if len(variations.output):
             _differentiate(model, plan, variations, reports, run, work)
         finish_steps(model, course, variations, reports, run)

@@ -1,5 +1,6 @@
 """One Newton step in every lane. `hydraulics.equations` and `methods.gga` do the same with numpy."""
 
+from hydronet.arrays import Rows
 from hydronet.hydraulics.devices import device_loss, device_step
 from hydronet.hydraulics.instant import Instant, State
 from hydronet.hydraulics.laplacian import ANCHOR
@@ -7,7 +8,7 @@ from hydronet.hydraulics.system import Layout
 from hydronet.kernels.plan import Plan, Scratch
 from hydronet.network.codes import ACTIVE, PRV
 from hydronet.physics import losses
-from hydronet.physics.ops import Values, maximum, routine, where
+from hydronet.physics.ops import Values, formula, maximum, routine, where
 from hydronet.physics.outlets import limit_share, outlet_line
 from hydronet.physics.rows import bits, blocks, wide, wide_shared, widened
 
@@ -104,6 +105,21 @@ def linearise_outlets(layout: Layout, instant: Instant, state: State, work: Scra
         work.excess[first + at], work.conductance[first + at] = excess, wet_capacity * rise
         worst = maximum(worst, where(wet_capacity > 0.0, miss, 0.0))
     return worst
+
+
+@formula
+def release_tanks(plan: Plan, storage: Rows, work: Scratch) -> None:
+    """In the lanes that look ahead, a tank's head is an unknown that its storage resists."""
+    for tank in range(len(plan.elastic_tanks)):
+        work.anchor[plan.elastic_tanks[tank]] = where(storage[tank] > 0.0, storage[tank], ANCHOR)
+
+
+@formula
+def fill_tanks(plan: Plan, storage: Rows, instant: Instant, work: Scratch) -> None:
+    """What a tank takes in as its head rises counts as its demand."""
+    for tank in range(len(plan.elastic_tanks)):
+        node = plan.elastic_tanks[tank]
+        instant.demand[node] = instant.demand[node] + storage[tank] * work.change[node]
 
 
 @routine

@@ -45,6 +45,7 @@ class Periods:
         self._everything = np.arange(system.node_count), np.arange(system.link_count)
         roles = set(system.outlets.role.tolist())
         self._has_emitters, self._has_leaks = EMITTER in roles, LEAK in roles
+        self._looks_ahead = runner.settings.is_stable and bool(system.network.tanks)
         no_flow = np.zeros(system.node_count)
         no_flow.flags.writeable = False
         self._shared_fields = {
@@ -94,6 +95,8 @@ class Periods:
         most = values // (3 * system.node_count + system.link_count) + 1
         if course.report_step and not transport:
             most = min(most, (course.duration - course.first_report) // course.report_step + 1)
+        if transport and self._looks_ahead:
+            most = 1  # the flows of such a step are not those of its start, and only the last step has them
         log = np.empty((_EVENTS_AT_A_TIME + self._setup.event_room, events.COLUMNS)) if on_events else EMPTY
         runner.begin(course, variations)
         tables, has_more = self._tables(most, log), True
@@ -115,13 +118,14 @@ class Periods:
         self, transport: Transport, course: Course, steps: Reports, shown: Network
     ) -> Iterator[tuple[Solution, int]]:
         """Carry the water through every step. Those that are reports are copied out, so the tables can be reused."""
-        stable, flow, demand = self.runner.stable, steps.flow, steps.delivered
+        flow, demand = steps.flow, steps.delivered
         for outlet in (steps.emitter, steps.leakage):
             demand = demand + outlet if len(outlet) else demand
         time, seconds, fault = steps.summary.T[:3]
-        if stable and seconds.any():  # one step at a time, whose flows are not those of its start
-            draws = stable.draws
-            flow, demand = stable.flow[None], (draws.delivered + draws.emitter + draws.leakage)[None, : demand.shape[1]]
+        if self._looks_ahead and seconds.any():
+            ahead = self.runner.run.ahead
+            flow = ahead.flow[None, : flow.shape[1]]
+            demand = (ahead.delivered + ahead.emitter + ahead.leakage)[None, : demand.shape[1]]
         since = time - course.first_report
         is_due = ((since >= 0) & (since % course.report_step == 0)) | (fault != SOUND)
         tables, (by_node, by_link) = _rows_of(steps, is_due), transport.follow(steps.summary, is_due, flow, demand)

@@ -1,7 +1,6 @@
 """A network made ready for any number of runs. It is kept, so that a second call does not prepare it again."""
 
 import threading
-from functools import cached_property
 
 import numpy as np
 
@@ -63,6 +62,7 @@ class Setup:
         }
         self.event_room = 2 * switches + len(model.tanks.node) + 1  # the most that one solve and step can add
         self._threads = threading.local()
+        self._compiled: dict[bool, tuple[Model, Plan] | None] = {}
 
     @property
     def branches(self) -> Branches:
@@ -72,11 +72,12 @@ class Setup:
         branches: Branches = self._threads.branches
         return branches
 
-    @cached_property
-    def compiled(self) -> tuple[Model, Plan] | None:
+    def compiled(self, is_stable: bool) -> tuple[Model, Plan] | None:
         """What the kernels read; None for a network that they cannot take."""
-        plan = make_plan(self.system)
-        return None if plan is None else (conformed(self.model), conformed(plan))
+        if is_stable not in self._compiled:
+            plan = make_plan(self.system, is_stable)
+            self._compiled[is_stable] = None if plan is None else (conformed(self.model), conformed(plan))
+        return self._compiled[is_stable]
 
     def new_progress(self, lanes: int) -> Progress:
         progress = allocate(Progress, self.counts, lanes)

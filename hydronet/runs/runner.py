@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -9,33 +10,23 @@ import numpy as np
 from hydronet.hydraulics.adjoint import Adjoint
 from hydronet.hydraulics.convergence import Stopping, TraceRow
 from hydronet.hydraulics.driver import Driver, Iterate, Origin
+from hydronet.hydraulics.equations import Branches
 from hydronet.hydraulics.failures import POCKET_FAILURES, Failure
 from hydronet.hydraulics.instant import State
 from hydronet.hydraulics.methods import method_named
 from hydronet.hydraulics.start import check_start, cold_state, given_state
-from hydronet.hydraulics.system import NOTHING
+from hydronet.hydraulics.system import NOTHING, System
 from hydronet.kernels.engine import kernel, uses_kernels
 from hydronet.kernels.plan import Limits, Plan, Scratch
 from hydronet.kernels.run import FINISHED, GAVE_UP, run_on
 from hydronet.physics.rows import allocate, lane
 from hydronet.runs.faults import timeline_failure
 from hydronet.runs.preparation import Setup
-from hydronet.runs.stable import StableStep
 from hydronet.runs.variations import EMPTY, unvaried
 from hydronet.timeline import loop
 from hydronet.timeline.loading import load_friction
-from hydronet.timeline.progress import (
-    DUE,
-    HALTED,
-    IDLE,
-    NO_SOLUTION,
-    OPERATING,
-    POCKET_AT_FAULT,
-    SOLVED,
-    SOUND,
-    UNSOLVED,
-    Progress,
-)
+from hydronet.timeline.look_ahead import return_to_instant
+from hydronet.timeline.progress import DUE, HALTED, IDLE, NO_SOLUTION, POCKET_AT_FAULT, SOLVED, UNSOLVED, Progress
 from hydronet.timeline.reports import COLUMNS
 from hydronet.timeline.tables import Course, Model, Reports, Start, Variations
 
@@ -63,7 +54,7 @@ class Settings:
     @property
     def suit_kernel(self) -> bool:
         is_usual = self.method == "gga" and self.stopping.test == "sum" and self.initial == "velocity"
-        return is_usual and not (self.is_stable or self.full_trace or self.keep_iterates or self.time_limit is not None)
+        return is_usual and not (self.full_trace or self.keep_iterates or self.time_limit is not None)
 
 
 class Halt(NamedTuple):
@@ -82,13 +73,12 @@ class Runner:
 
     def __init__(self, setup: Setup, settings: Settings, lanes: int = 1) -> None:
         self.setup, self.settings = setup, settings
-        compiled = setup.compiled if settings.suit_kernel and uses_kernels() else None
+        compiled = setup.compiled(settings.is_stable) if settings.suit_kernel and uses_kernels() else None
         self._lanes = lanes if compiled else 1
         self.run = setup.new_progress(self._lanes)
         self._phase = self.run.clock.phase.reshape(-1)
         self._kernel: Callable[[Course, Variations, Reports], int] | None = None
         self._driver: Driver | None = None
-        self.stable = StableStep(setup, self._numpy_driver()) if settings.is_stable and setup.network.tanks else None
         self._varies_pipes = False, False
         self._failures: dict[int, Failure] = {}
         self.halts: list[Halt] = []
@@ -150,18 +140,21 @@ class Runner:
             self.trace, self.iterates = [], []
         if not loop.before_solve(model, course, variations, reports, run):
             return
-        self._solve(0, run, reports)
+        if run.ahead.tries[0]:
+            self._solve_ahead(0, run)
+        else:
+            self._solve(0, run, reports)
         run.effort.is_foreign[0] = 0.0
-        loop.after_solve(model, course, reports, run)
-        is_sound = run.clock.phase[0] == OPERATING and run.clock.fault[0] == SOUND
-        stable = self.stable if is_sound and run.clock.time[0] < course.duration else None
-        if stable and (failure := stable.plan(course, variations, run)):
-            self._failures[0], run.clock.fault[0] = failure, NO_SOLUTION
+        loop.after_solve(model, course, variations, reports, run)
         loop.finish_steps(model, course, variations, reports, run)
 
     def _solve_with_care(self, number: int, reports: Reports) -> None:
         """From a guess, since the kernel's state may have diverged."""
         run = lane(self.run, number)
+        if run.ahead.tries[0]:
+            return_to_instant(self.setup.model, run)
+            self._solve_ahead(number, run)
+            return
         guess = cold_state(self.setup.system, run.instant, run.state)
         _take_over(run.state, guess)
         run.effort.is_guess[0] = 1.0
@@ -191,6 +184,24 @@ class Runner:
             derivatives = Adjoint(driver.branches, run.instant, run.state).of(int(self._variations.output[scenario]))
             for table, values in zip((reports.by_inflow, reports.by_gain), derivatives, strict=True):
                 table.reshape(-1, len(values))[scenario] = values
+
+    def _solve_ahead(self, number: int, run: Progress) -> None:
+        """For the stable tank step. To the numpy driver, the tanks are the first outlets."""
+        storage, state = run.ahead.storage, run.state
+        instant = run.instant._replace(capacity=np.concatenate([storage, run.instant.capacity]))
+        start = state._replace(share=np.concatenate([np.zeros(len(storage)), state.share]))
+        outcome = self._elastic_driver.run(instant, start, "solved")
+        flow, share = outcome.state.flow[: self.setup.system.link_count], outcome.state.share[len(storage) :]
+        _take_over(state, outcome.state._replace(flow=flow, share=share))
+        run.clock.phase[0] = SOLVED
+        if outcome.failure:
+            self._failures[number], run.clock.fault[0] = outcome.failure, NO_SOLUTION
+
+    @cached_property
+    def _elastic_driver(self) -> Driver:
+        system = self.setup.system
+        elastic = System(system.network, system.law, *system.options, elastic_tanks=True)
+        return Driver(Branches(elastic), method_named(self.settings.method), self.settings.stopping)
 
     def _numpy_driver(self) -> Driver:
         if self._driver is None or self._driver.branches is not self.setup.branches:

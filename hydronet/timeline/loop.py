@@ -27,6 +27,7 @@ from hydronet.timeline.controls import (
 )
 from hydronet.timeline.energy import add_energy, write_readings
 from hydronet.timeline.loading import load_scenarios, load_sources, restart
+from hydronet.timeline.look_ahead import MOST_TRIES, end_look_ahead, try_step
 from hydronet.timeline.overrides import apply_overrides
 from hydronet.timeline.patterns import set_demands, turn_patterns
 from hydronet.timeline.progress import (
@@ -74,14 +75,25 @@ def before_solve(model: Model, course: Course, variations: Variations, reports: 
 
 
 @formula
-def after_solve(model: Model, course: Course, reports: Reports, run: Progress) -> None:
-    """A lane that is SOLVED goes back to UNSOLVED if the solution switches something, or is OPERATING."""
+def after_solve(model: Model, course: Course, variations: Variations, reports: Reports, run: Progress) -> None:
+    """A lane that is SOLVED is OPERATING, or goes back to UNSOLVED: if something switches, or to look ahead."""
     for number in range(width(run.clock.phase)):
         if lane(run.clock.phase, number)[0] == SOLVED:
-            _review(model, course, reports, lane(run, number))
+            if lane(run.ahead.tries, number)[0]:
+                _review_look_ahead(model, course, lane(run, number))
+            else:
+                _review(model, course, reports, lane(run, number))
     wants_draws = course.duration > 0 or course.watches or len(reports.delivered) > 0
     if wants_draws and bits(run.clock.phase[0] == OPERATING):
         tally_draws(model, run)
+    is_stable = not course.like_epanet and len(model.tanks.node) > 0
+    for number in range(width(run.clock.phase) if is_stable else 0):
+        own = lane(run, number)
+        if own.clock.phase[0] == OPERATING:
+            if own.ahead.tries[0]:
+                end_look_ahead(model, course, own)
+            elif own.clock.fault[0] == SOUND and own.clock.time[0] < course.duration:
+                try_step(model, own, step_length(model, course, variations, own))
 
 
 @formula
@@ -142,6 +154,19 @@ def _review(model: Model, course: Course, reports: Reports, run: Progress) -> No
     clock.phase[0], clock.seconds[0] = OPERATING, 0.0
 
 
+@routine
+def _review_look_ahead(model: Model, course: Course, run: Progress) -> None:
+    """Try a shorter step if these flows bring an event forward."""
+    clock, tried, seconds = run.clock, int(run.clock.seconds[0]), 0
+    if clock.fault[0] == SOUND:
+        measure_inflows(model, run)
+        seconds = seconds_to_events(model, course, run, tried)
+    if 0 < seconds < tried and run.ahead.tries[0] < MOST_TRIES:
+        try_step(model, run, seconds)
+    else:
+        clock.phase[0], clock.seconds[0] = OPERATING, seconds
+
+
 @formula
 def _stall_pumps(model: Model, run: Progress) -> bool:
     """Stop the constant-power pumps that run against a dead end, where their lift has no bound."""
@@ -166,7 +191,7 @@ def shuts_off_demand(model: Model, run: Progress, switch: int) -> bool:
     return has_water and supply.state[behind] == DRY and supply.drawn[int(supply.pocket[behind])] > 0
 
 
-@formula
+@routine
 def step_length(model: Model, course: Course, variations: Variations, run: Progress) -> int:
     """Seconds to the next step of any clock. A length that has been set already is a further limit."""
     steps, patterns, time = model.steps, model.patterns, int(run.clock.time[0])
@@ -184,7 +209,7 @@ def step_length(model: Model, course: Course, variations: Variations, run: Progr
     return int(min(longest, run.clock.next_override[0] - time))
 
 
-@formula
+@routine
 def seconds_to_events(model: Model, course: Course, run: Progress, longest: int) -> int:
     return seconds_to_controls(model, run, seconds_to_limits(model.tanks, run.stores, longest, course.like_epanet))
 

@@ -2,7 +2,19 @@
 
 from typing import Annotated, NamedTuple
 
-from hydronet.arrays import ByControl, ByNode, ByPattern, BySource, BySwitch, ByTank, Floats, One
+from hydronet.arrays import (
+    ByBranch,
+    ByControl,
+    ByNode,
+    ByOutlet,
+    ByPattern,
+    BySource,
+    BySwitch,
+    ByTank,
+    ByZone,
+    Floats,
+    One,
+)
 from hydronet.hydraulics.instant import Instant, State
 
 # A lane goes round these phases. It is HALTED after a step without a solution, until the cause has been read.
@@ -146,6 +158,27 @@ class Watch(NamedTuple):
     has_swung: ByTank
 
 
+class LookAhead(NamedTuple):
+    """For the stable tank step. `look_ahead` says what the rows after `storage` hold, and when."""
+
+    tries: One  # 0 while the lane solves its instant
+    storage: ByTank  # area over the step's length; 0 likewise
+    flow: ByBranch
+    head: ByNode
+    share: ByOutlet
+    status: BySwitch
+    zone_state: ByZone
+    pull: ByZone
+    delivered: ByNode
+    emitter: ByNode
+    leakage: ByNode
+    lowest_pressure: One
+    iterations: One
+    change: One
+    head_error: One
+    mass_error: One
+
+
 class Progress(NamedTuple):
     clock: Clock
     counters: Counters
@@ -159,3 +192,4 @@ class Progress(NamedTuple):
     volumes: Flows
     meter: Meter
     watch: Watch
+    ahead: LookAhead

@@ -156,7 +156,7 @@ class Course(NamedTuple):
     duration: int
     first_report: int
     report_step: int  # 0 to report every step
-    like_epanet: bool  # in the ways of a filling tank
+    like_epanet: bool  # in its tank step, and the ways of a filling tank. Otherwise the step is the stable one
     seeps: bool
     watches: bool  # whether to keep events and warnings
     logs_steps: bool

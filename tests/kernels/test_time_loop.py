@@ -4,7 +4,10 @@ import numpy as np
 import pytest
 
 import hydronet
+from hydronet.physics.outlets import demand_law
 from hydronet.runs import runner
+from hydronet.runs.chunk import ChunkSolver, Keeping
+from hydronet.runs.scenarios import Scenarios
 from tests.random_networks import controlled_text
 from tests.reference import assert_agrees, epanet
 from tests.support import FAULTS, LIBRARY, LOOP, TOWN, numpy_engine
@@ -66,3 +69,26 @@ def test_round_off_does_not_hide_that_a_power_pump_stalls(monkeypatch):
     forbid_numpy(monkeypatch)
     solution = hydronet.prepare(network, demand_model="wagner", required_pressure=14).solve().require_converged()
     assert {notice.code: notice.ids for notice in solution.warnings}["no-operating-point"] == ("PUMP-3889",)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_stable_tank_step_is_the_same_in_both_engines_and_in_lanes(seed, read_text, monkeypatch):
+    network, model = read_text(controlled_text(seed)), ("dda", "shirzad")[seed % 2]
+    with numpy_engine():
+        plain = hydronet.simulate(network, tank_step="stable", demand_model=model)
+    if seed % 3 == 0:  # so that the numpy driver must finish some of the solves
+        monkeypatch.setattr(runner, "_KERNEL_ITERATIONS", 3)
+    fast = hydronet.simulate(network, tank_step="stable", demand_model=model)
+    np.testing.assert_allclose(fast.head, plain.head, atol=1e-4)
+    assert vars(fast.balance) == pytest.approx(vars(plain.balance), abs=1e-2)
+
+    solver = ChunkSolver(network, demand_law(network.options, model, None, None), 1e-6, is_stable=True)
+    factors = np.repeat([[0.6], [1.0], [1.3]], len(network.junctions), axis=1)
+    keeping = Keeping.of(network, None, np.arange(len(network.node_ids)), np.arange(0))
+    np.testing.assert_allclose(solver.simulate(Scenarios(3, factors), keeping).head[1], plain.head, atol=1e-4)
+
+
+def test_the_stable_tank_step_stays_in_the_kernel(monkeypatch):
+    monkeypatch.setattr(runner.Runner, "_solve_with_care", lambda *arguments: pytest.fail("the kernel gave up"))
+    monkeypatch.setattr(runner.Runner, "_step_in_python", lambda *arguments: pytest.fail("no kernel was used"))
+    assert hydronet.simulate(LIBRARY / "Net3.inp", tank_step="stable").converged

@@ -97,7 +97,7 @@ def test_quality_leaves_the_hydraulics_and_report_times_as_they_are(read_text):
         _ = plain.quality
 
 
-def test_the_stable_tank_step_balances_too():
+def test_the_stable_tank_step_balances_too(each_engine):
     assert abs(hydronet.simulate(TOWN, quality="age", tank_step="stable").mass_balance.error) < 1e-5
 
 

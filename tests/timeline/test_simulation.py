@@ -137,7 +137,7 @@ def test_a_tank_that_empties_is_logged_and_warned_of():
     assert simulation.stack("shortfall").sum(axis=1) == pytest.approx([0, 0, 0, 0.01, 0.01, 0.01])
 
 
-def test_close_tanks_swing_and_can_be_settled():
+def test_close_tanks_swing_and_can_be_settled(each_engine):
     assert "tanks-swing" in codes(differ("twin-tanks-oscillate"))
     settled = differ("twin-tanks-oscillate", tank_step="stable")
     assert settled.warnings == ()
@@ -151,7 +151,7 @@ def test_the_stable_step_approaches_the_same_answer_and_balances(read_text):
     assert abs(stable.balance.error) + abs(stable.balance.rounding) <= 1e-6 * stable.balance.supplied
 
 
-def test_the_stable_step_copes_with_a_tank_that_is_shut_in_and_one_that_supplies_alone():
+def test_the_stable_step_copes_with_a_tank_that_is_shut_in_and_one_that_supplies_alone(each_engine):
     builder = hydronet.NetworkBuilder(duration=7200).add_junction("J", 0, 0.005)
     for name, is_closed in (("Working", False), ("Spare", True)):
         builder.add_tank(name, 30, level=3, max_level=5, diameter=6)
