@@ -25,7 +25,7 @@ from hydronet.timeline.reports import SUMMARY
 _MOST_REMEMBERED = 2**27  # numbers; past this the memory starts afresh
 _CROWD, _TABLE_WORK = 16, 2_000_000  # schedules in one call; states times links
 _LINKS_FOR_A_SOLVE = 100  # what any solve costs, as so many more links
-_STABLE_WORK = 40  # stable tank steps are not compiled
+_STABLE_WORK = 3  # a stable tank step is solved twice or more
 
 
 class Instants(NamedTuple):
