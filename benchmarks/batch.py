@@ -74,8 +74,6 @@ if __name__ == "__main__":
         os.environ["HYDRONET_CACHE_DIR"] = folder
         process("-m", "hydronet", "validate", paths[0])
         command = ("-m", "hydronet", "batch", paths[0], "--demand", "15%", "--roughness", "10%", "--samples")
-        first, later = process(*command, "8")[0], process(*command, "8")[0]
-        verdict("Seconds of compiling in a first batch", first - later, "<= 30")
         taken, memory = process(*command, "1000000")
         verdict(f"GB for a million scenarios of {paths[0].stem}, summarised in {taken:.1f} s", memory / 1024, "<= 1")
         solver, loop, threads = map(geometric_mean, zip(*map(ratios, paths), strict=True))

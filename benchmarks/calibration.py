@@ -81,7 +81,7 @@ def speed(path: Path) -> None:
     readings = invented(path, groups, np.random.default_rng(0).uniform(0.7, 1.1, 20), 33, 300, 0)
     own = partial(hydronet.calibrate, network, readings, groups, hold_out=0, tolerance=TOLERANCE)
     fits = {"ours": own, "theirs": partial(fit_over_epanet, path, network, readings, groups)}
-    own()  # compiles
+    own()  # imports what it needs
     timers = (partial(seconds, lambda name=name: results.update({name: fits[name]()})) for name in fits)
     ours, theirs = medians(1, *timers)
     apart = np.abs(results["ours"].to_frame()["factor"] - np.exp(results["theirs"].logs)).max()

@@ -1,47 +1,34 @@
-"""One run through time beside EPANET 2.3.5. Reading is left out, and the kernel is compiled."""
+"""One run through time beside EPANET 2.3.5. Reading is left out, and all preparation is counted."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from statistics import geometric_mean
 
-from epanet import toolkit as en
-
 import hydronet
+from benchmarks.first_call import TOLERANCE, epanet_seconds, first_call_seconds
 from benchmarks.networks import public_networks, wntr_network
-from benchmarks.peers import epanet_project, epanet_run, epanet_steps, medians, seconds, verdict
+from benchmarks.peers import medians, seconds, verdict
 from hydronet.inp.wntr_model import quiet_wntr
 
-TOLERANCE = 1e-4  # below this, round-off stalls EPANET on some of the networks
 NETWORKS = "wntr-Net3", "hub-CTOWN", "rs-L-TOWN", "wntr-Net6", "hub-BWSN_Network_2", "rs-benchmark"
 
 
-def ratios(path: Path) -> tuple[float, float]:
-    """With preparation counted, and on a prepared model."""
-    network, counts = hydronet.read(path), []
-
-    def count_iterations(project: object) -> None:
-        counts.extend(en.getstatistic(project, en.ITERATIONS) for _ in epanet_steps(project))
-
-    def epanet(run: Callable[[object], None] = epanet_run) -> float:
-        with epanet_project(path, TOLERANCE) as project:
-            en.setoption(project, en.UNBALANCED, 0)  # go on where round-off holds it above the tolerance
-            return seconds(lambda: (en.openH(project), run(project)))
-
-    def unprepared() -> float:
-        return seconds(partial(hydronet.simulate, replace(network), tolerance=TOLERANCE))  # a copy is new to hydronet
-
-    model = hydronet.prepare(network, tolerance=TOLERANCE)
-    ours, rounds = model.simulate(), min(max(int(1 / epanet(count_iterations)), 3), 41)
-    assert ours.converged
-    theirs, whole, prepared = medians(rounds, epanet, unprepared, lambda: seconds(model.simulate))
-    print(
-        f"{path.stem:20} EPANET {theirs * 1e3:7.1f} ms, {len(counts)} steps, {sum(counts):.0f} iterations;"
-        f" hydronet {whole * 1e3:7.1f} ms, {ours.steps} steps, {ours.iterations} iterations;"
-        f" {theirs / whole:.2f} x, prepared {theirs / prepared:.2f} x"
+def ratios(work: str, path: Path) -> tuple[float, float]:
+    """For the first call of a process, and for a later call on a network that is new to hydronet."""
+    network, call = hydronet.read(path), getattr(hydronet, work)
+    assert call(network, tolerance=TOLERANCE).converged
+    theirs, ours = first_call_seconds(work, path)
+    theirs_later, ours_later = medians(
+        min(max(int(1 / theirs), 3), 41),
+        partial(epanet_seconds, work, path),
+        lambda: seconds(partial(call, replace(network), tolerance=TOLERANCE)),
     )
-    return theirs / whole, theirs / prepared
+    print(
+        f"{path.stem:20} first: EPANET {theirs * 1e3:7.2f} ms, hydronet {ours * 1e3:7.2f} ms, {theirs / ours:.2f} x;"
+        f" later: {theirs_later * 1e3:7.2f} ms, {ours_later * 1e3:7.2f} ms, {theirs_later / ours_later:.2f} x"
+    )
+    return theirs / ours, theirs_later / ours_later
 
 
 def wntr_seconds(path: Path) -> float:
@@ -51,9 +38,10 @@ def wntr_seconds(path: Path) -> float:
 
 
 if __name__ == "__main__":
-    whole, prepared = zip(*map(ratios, public_networks(__doc__, *NETWORKS)), strict=True)
-    verdict("Speed over EPANET's, preparation counted", geometric_mean(whole), ">= 2")
-    verdict("Least speed over EPANET's on a prepared model", min(prepared), ">= 1")
+    first, later = zip(*(ratios("simulate", path) for path in public_networks(__doc__, *NETWORKS)), strict=True)
+    verdict("Speed over EPANET's in the first call of a process", geometric_mean(first), ">= 3")
+    verdict("The same on the smallest network", first[0], ">= 1.5")
+    print(f"Speed over EPANET's in a later call: {geometric_mean(later):.3g}")
     net3 = wntr_network("Net3")
     theirs, ours = medians(3, partial(wntr_seconds, net3), partial(seconds, partial(hydronet.simulate, net3)))
     verdict("Speed over WNTRSimulator's on Net3", theirs / ours, ">= 20")

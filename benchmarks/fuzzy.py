@@ -15,7 +15,7 @@ if __name__ == "__main__":
     paths = public_networks(__doc__, "wntr-ky4", "wntr-Net3", "hub-CTOWN", "rs-L-TOWN")
     for path in paths[:1]:
         network, rng = hydronet.read(path), np.random.default_rng(0)
-        hydronet.fuzzy(network, 0.15, levels=2, nodes=network.junction_ids[:1], links=())  # compiles, if need be
+        hydronet.fuzzy(network, 0.15, levels=2, nodes=network.junction_ids[:1], links=())  # imports what it needs
         start = time.perf_counter()
         result = hydronet.fuzzy(network, 0.15, 0.1, levels=5, links=(), tolerance=TOLERANCE)
         ours = time.perf_counter() - start

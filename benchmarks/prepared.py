@@ -40,4 +40,4 @@ def ratio(path: Path) -> float:
 
 if __name__ == "__main__":
     paths = public_networks(__doc__, "wntr-Net3", "hub-CTOWN", "wntr-ky4")
-    verdict("Speed over a loop on EPANET's toolkit", geometric_mean(map(ratio, paths)), ">= 1.5")
+    verdict("Speed over a loop on EPANET's toolkit", geometric_mean(map(ratio, paths)), ">= 3")

@@ -1,4 +1,4 @@
-"""Hydraulics and water quality beside EPANET 2.3.5. Reading is left out, and the kernels are compiled."""
+"""Hydraulics and water quality beside EPANET 2.3.5. Reading is left out."""
 
 import tempfile
 from dataclasses import replace
@@ -58,8 +58,7 @@ def ratio(path: Path, substance: str, folder: Path) -> float:
 
 if __name__ == "__main__":
     paths = public_networks(__doc__, *NETWORKS)
-    hydronet.prepare(paths[0])  # so that the hydraulics are compiled
     with tempfile.TemporaryDirectory() as folder:
         for substance, target in (("age", ">= 3"), ("chlorine", ">= 1.5")):
-            ratios = [ratio(path, substance, Path(folder)) for path in reversed(paths)]  # the longest loads the kernel
+            ratios = [ratio(path, substance, Path(folder)) for path in paths]
             verdict(f"Speed over EPANET's with {substance}", geometric_mean(ratios), target)

@@ -77,7 +77,7 @@ if __name__ == "__main__":
     net3, hanoi = public_networks(__doc__, "wntr-Net3", "hub-HAN")
     path = hydronet.examples()["two-loop.inp"]
     two_loop = hydronet.read(path)
-    hydronet.schedule(two_loop, 0.75, optimizer="pso", iterations=1)  # compiles, if need be
+    hydronet.schedule(two_loop, 0.75, optimizer="pso", iterations=1)  # imports what it needs
     ours, theirs = medians(
         5, lambda: seconds(lambda: hydronet.schedule(two_loop, 0.75, optimizer="pso")), lambda: epanet_seconds(path)
     )
