@@ -1,7 +1,7 @@
 """The cells of a table as text for files, made many at a time, since a run may have millions."""
 
 from collections.abc import Callable, Iterator
-from functools import cache, lru_cache
+from functools import cache
 from itertools import chain
 
 import numpy as np
@@ -18,22 +18,38 @@ _CELLS_AT_ONCE = 50_000
 _MOST_REMEMBERED = 2**16
 
 
+class _Remembered(dict[object, str]):
+    """The cell for each value. Those of text are kept, since IDs recur at every time of a run."""
+
+    def __init__(self, text_of: Callable[[object], str]) -> None:
+        self._text_of = text_of
+
+    def __missing__(self, value: object) -> str:
+        text = self._text_of(value)
+        if isinstance(value, str):  # as a key, True could not be told from 1
+            if len(self) >= _MOST_REMEMBERED:
+                self.clear()
+            self[value] = text
+        return text
+
+
 class CellWriter:
     """For one format: `text_of` writes a cell that has no unit, and `number_form` goes around a number."""
 
     def __init__(self, text_of: Callable[[object], str], missing: str, number_form: str = "%s") -> None:
         self._text_of, self._missing, self._number_form = text_of, missing, number_form
-        self._remembered = lru_cache(_MOST_REMEMBERED, typed=True)(text_of)  # IDs recur at every time of a run
+        self._remembered = _Remembered(text_of)
 
     def rows(self, table: Table) -> Iterator[tuple[str, ...]]:
         return chain.from_iterable(zip(*self._columns(piece), strict=True) for piece in _pieces(table))
 
     def _columns(self, table: Table) -> list[list[str]]:
-        numbers = iter(self._numbers(np.array([column.converted() for column in table.columns if column.unit])))
+        values = np.array([column.converted() for column in table.columns if column.unit]).reshape(-1, len(table))
+        numbers = iter(self._numbers(values))
         return [next(numbers) if column.unit else self._others(column.values) for column in table.columns]
 
     def _numbers(self, values: Floats) -> list[list[str]]:
-        # Many values are the same, such as a time, or a demand and the part of it that is delivered.
+        """For values [column, row]. Many are the same, such as a demand and the part of it that is delivered."""
         is_known = np.isfinite(values)
         needs_text = is_known & (values != 0)
         distinct, places_of_distinct = np.unique(values[needs_text], return_inverse=True)
@@ -42,14 +58,19 @@ class CellWriter:
             texts = [self._number_form % text for text in texts]
         places = np.where(is_known, 0, len(texts))
         places[needs_text] = places_of_distinct + 1
-        return list(np.array([*texts, self._missing], object).take(places).tolist())
+        cells = np.fromiter([*texts, self._missing], object, len(texts) + 1)
+        is_constant = (places == places[:, :1]).all(axis=1).tolist()
+        return [
+            [cells[column[0]]] * len(column) if has_one_value else cells.take(column).tolist()
+            for column, has_one_value in zip(places, is_constant, strict=True)
+        ]
 
     def _others(self, values: np.ndarray) -> list[str]:
         if values.strides == (0,):  # from Column.repeated
             return [self._text_of(values[0])] * len(values)
         try:
-            return list(map(self._remembered, values.tolist()))
-        except TypeError:  # a cell holds a list, which cannot be remembered
+            return list(map(self._remembered.__getitem__, values.tolist()))
+        except TypeError:  # a cell holds a list, which cannot be a key
             return list(map(self._text_of, values.tolist()))
 
 

@@ -33,7 +33,9 @@ def _write_lines(stream: IO[str], rows: Iterable[Iterable[str]]) -> None:
     """The csv module takes longer to look for commas in numbers than it takes to format them."""
     lines = map(",".join, rows)
     while some := list(islice(lines, _LINES_AT_ONCE)):
-        stream.write("\n".join([line or '""' for line in some]) + "\n")  # readers would skip a blank line
+        if not all(some):  # readers would skip a blank line
+            some = [line or '""' for line in some]
+        stream.write("\n".join([*some, ""]))
 
 
 def inert(text: str) -> str:
