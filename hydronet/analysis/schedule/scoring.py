@@ -26,6 +26,7 @@ _MOST_REMEMBERED = 2**27  # numbers; past this the memory starts afresh
 _CROWD, _TABLE_WORK = 16, 2_000_000  # schedules in one call; states times links
 _LINKS_FOR_A_SOLVE = 100  # what any solve costs, as so many more links
 _STABLE_WORK = 3  # a stable tank step is solved twice or more
+_LEAST_ROOM = 1000  # steps, in all the runs of a chunk
 
 
 class Instants(NamedTuple):
@@ -68,6 +69,14 @@ class Scorer(ABC):
             self.required_by_node += required
         self._workers, self._memory = workers, _Memory()
         self._work_for_a_solve = len(network.link_ids) + _LINKS_FOR_A_SOLVE
+
+    @property
+    def work_done(self) -> float:
+        return self.solves * self._work_for_a_solve
+
+    @property
+    def jobs(self) -> int:
+        return self._workers.jobs
 
     @abstractmethod
     def outcomes(self, on: Bools) -> Outcomes:
@@ -153,7 +162,8 @@ class RunScorer(Scorer):
         super().__init__(workers, zones, periods, period)
         times = self.network.times
         self._steps = max(periods * period // min(times.hydraulic_step, times.report_step), len(self.slices))
-        self.work_for_a_schedule = self._steps * self._work_for_a_solve * (_STABLE_WORK if is_stable else 1)
+        self._work_for_a_solve *= _STABLE_WORK if is_stable else 1
+        self.work_for_a_schedule = self._steps * self._work_for_a_solve
 
     def outcomes(self, on: Bools) -> Outcomes:
         rows = self._memory.recall(np.packbits(on.reshape(len(on), -1), axis=1), lambda new: self._solve(on[new]))
@@ -164,10 +174,17 @@ class RunScorer(Scorer):
 
     def _solve(self, on: Bools) -> Floats:
         size = BLOCK * max(4 * usual_chunk_size(self.network) // (self._steps * BLOCK), 1)
-        return self._tallied(on, size, lambda span: self._solving(on[span])).reshape(len(on), -1)
+        is_first, rows = not self.solves, self._tallied(on, size, lambda span: self._solving(on[span]))
+        if is_first:  # tanks and controls can add many steps to those of the clock
+            self._steps = max(self._steps, self.solves // len(on) - 1)
+            self.work_for_a_schedule = self._steps * self._work_for_a_solve
+        return rows.reshape(len(on), -1)
 
     def _solving(self, on: Bools) -> Solving:
-        return partial(_run_through_time, on=on, zones=self.zones, nodes=self.tally.nodes, period=self.period)
+        room = max(2 * self._steps, _LEAST_ROOM // len(on))
+        return partial(
+            _run_through_time, on=on, zones=self.zones, nodes=self.tally.nodes, period=self.period, room=room
+        )
 
 
 def _tally(solver: ChunkSolver, solving: Solving, tally: Tally, on: Bools) -> tuple[Floats, int, Notice | None]:
@@ -182,12 +199,20 @@ def _solve_instants(solver: ChunkSolver, scenarios: Scenarios, nodes: Ints, row:
     return Instants(row[kept], seconds[kept], *values, next(iter(batch.failures.values()), None))
 
 
-def _run_through_time(solver: ChunkSolver, on: Bools, zones: Zones, nodes: Ints, period: int) -> Instants:
-    """The instant at the horizon is kept for its tank levels. It lasts no time, in the last period's state."""
+def _run_through_time(solver: ChunkSolver, on: Bools, zones: Zones, nodes: Ints, period: int, room: int) -> Instants:
+    """The instant at the horizon is kept for its tank levels. It lasts no time, in the last period's state.
+
+    `room` is a guess at the most steps in a run. If it is too small, the runs are made again.
+    """
     network, (count, periods, _) = solver.network, on.shape
     factor = zones.by_junction(network, np.concatenate([on, on[:, -1:]], axis=1))
-    chunk = solver.simulate_steps(Scenarios(count, demand_factor=factor, period=period), periods * period, nodes)
-    time, seconds = (chunk.summary[..., SUMMARY.index(column)] for column in ("time", "seconds"))
+    scenarios = Scenarios(count, demand_factor=factor, period=period)
+    while True:
+        chunk = solver.simulate_first_steps(scenarios, periods * period, nodes, room)
+        time, seconds = (chunk.summary[..., SUMMARY.index(column)] for column in ("time", "seconds"))
+        if not (seconds[:, -1] > 0).any():
+            break
+        room *= 3
     is_step = np.isfinite(time)
     row = is_step.nonzero()[0] * periods + np.minimum(time[is_step] // period, periods - 1).astype(int)
     values = chunk.head[is_step] - network.elevation[nodes], chunk.delivered[is_step]
