@@ -3,15 +3,22 @@
 import logging
 from typing import NamedTuple
 
+from hydronet.analysis import forecast
 from hydronet.analysis.schedule import local, pricing, swarm
+from hydronet.analysis.schedule.judge import WORK_WITHOUT_GAIN
 from hydronet.analysis.schedule.rules import Rules
 from hydronet.analysis.schedule.scoring import RunScorer, Scorer
 from hydronet.errors import Notice, counted
 from hydronet.network.clock import format_time
 from hydronet.network.units import DAY, HOUR
+from hydronet.physics.rows import BLOCK
 
+QUICKER = "give a shorter --horizon, a longer --period or a --time-limit"
 _MOST_WORK = 3e8  # links solved; most of a minute on one thread
 _WORK_FOR_A_CELL = 0.1  # of choosing a schedule, beside that of solving it
+_LEAST_AUCTIONS = 4
+_LIKELY_WORK, _LIKELY_SCHEDULES = 5 * WORK_WITHOUT_GAIN, 160  # the greater, before the stages stall
+_BLOCKS_BESIDE_THE_SEARCH = 5  # for the first schedules and the result
 _USUAL_CELLS, _MANY_CELLS, _MANY_ZONES, _FEW_SCHEDULES = 500, 1000, 16, 500
 
 
@@ -38,11 +45,30 @@ def usual_effort(optimizer: str, scorer: Scorer, rules: Rules, iterations: int |
     effort = _SWARM_ALONE if optimizer == "pso" else _BY_PERIODS
     if optimizer != "pso" and isinstance(scorer, RunScorer):
         effort, most = _BY_RUNS, max(cells / _USUAL_CELLS, 1.0)
-    choosing = _WORK_FOR_A_CELL * (cells * ((rules.most_switches or 0) + 1) + rules.cycle * local.CHANGES / 16)
     solving = min(scorer.work_for_a_schedule * effort.schedules, scorer.work_for_all_states)
-    scale = min(_MOST_WORK / (solving + choosing * effort.schedules), most)
+    work = solving + work_of_choosing(rules) * effort.schedules
+    scale = min(_MOST_WORK / work, most)
     auctions, flights, rounds = (max(int(count * scale), min(count, 1)) for count in effort[:3])
+    if optimizer != "pso" and isinstance(scorer, RunScorer) and work * scale > WORK_WITHOUT_GAIN:
+        # Where runs are slow, pricing gains the most for each of them. A few flights of the swarm gain nothing.
+        auctions, flights = max(auctions + flights * swarm.PARTICLES // pricing.OFFERS, _LEAST_AUCTIONS), 0
     return Effort(auctions, iterations or flights, rounds, effort.tries)
+
+
+def work_of_choosing(rules: Rules) -> float:
+    """For one schedule, as so many links solved."""
+    cells = rules.cycle * rules.shape[1]
+    return _WORK_FOR_A_CELL * (cells * ((rules.most_switches or 0) + 1) + rules.cycle * local.CHANGES / 16)
+
+
+def tell_time(scorer: RunScorer, effort: Effort, may_stall: bool, seconds_for_a_block: float, most: float) -> None:
+    """From the time that one block of runs took. The time limit leaves at `most` so many seconds."""
+    likely = max(_LIKELY_WORK / scorer.work_for_a_schedule, _LIKELY_SCHEDULES)
+    if not may_stall:
+        likely += effort.flights * swarm.PARTICLES
+    threads = min(scorer.jobs, pricing.OFFERS // BLOCK)
+    blocks = min(likely, effort.schedules) / BLOCK / threads + _BLOCKS_BESIDE_THE_SEARCH
+    forecast.announce("The search", min(blocks * seconds_for_a_block, most), QUICKER)
 
 
 def tell_size(optimizer: str, scorer: Scorer, rules: Rules, effort: Effort) -> None:

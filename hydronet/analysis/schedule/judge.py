@@ -2,7 +2,8 @@
 
 import math
 import time
-from collections.abc import Callable
+from bisect import bisect_right
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -13,6 +14,8 @@ from hydronet.arrays import Bools, Floats
 
 SLACK = 1e-9  # of the budget, for round-off
 STARVED = 1e-9
+WORK_WITHOUT_GAIN = 2e7  # links solved; about two seconds
+_NOTABLE_GAIN, _FEWEST_ROUNDS = 5e-4, 2
 
 
 class OutOfTime(Exception):
@@ -38,8 +41,9 @@ class Judge:
         self.priority = scorer.zones.priority
         self.best: Bools | None = None
         self.best_fitness, self.least_volume, self.deadline = -math.inf, math.inf, math.inf
+        self.best_volume = math.nan
         self.history: list[float] = []
-        self._rounds_in_all = 1
+        self._schedules_done, self._schedules_in_all, self._work_of_choosing = 0, 1, 0.0
         self.cell_score, self.cell_volume = np.ones(rules.shape), rules.folded(scorer.required)
         self._unzoned_volume = float(scorer.total_required.sum() - scorer.required.sum())
         everyone = np.ones((1, *rules.shape), bool)
@@ -61,6 +65,7 @@ class Judge:
         if fitness.max() > self.best_fitness:
             winner = int(fitness.argmax())
             self.best, self.best_fitness = on[winner].copy(), float(fitness[winner])
+            self.best_volume = float(volume[winner])
             self._learn(self.best, outcomes, winner)
         return fitness, volume
 
@@ -68,13 +73,27 @@ class Judge:
         cells = on.reshape(*on.shape[:-2], self.cell_volume.size)
         return np.asarray(cells @ self.cell_volume.ravel() + self._unzoned_volume)
 
-    def begin(self, rounds: int, deadline: float) -> None:
-        self._rounds_in_all, self.deadline = rounds + 1, deadline
-        self.end_round()
+    def begin(self, schedules: int, work_of_choosing: float, deadline: float) -> None:
+        """A search of at most so many `schedules`. Choosing each is some work, beside that of solving it."""
+        self._schedules_in_all, self._work_of_choosing, self.deadline = schedules + 1, work_of_choosing, deadline
+        self.end_round(1)
 
-    def end_round(self) -> None:
+    def rounds(self, count: int, size: int, may_stall: bool = True) -> Iterator[int]:
+        """The rounds of one stage, which tries `size` schedules in each. It ends early if much work gains little."""
+        work: list[float] = []  # before each round
+        for done in range(count):
+            work.append(self.scorer.work_done + self._work_of_choosing * self._schedules_done)
+            since = min(bisect_right(work, work[-1] - WORK_WITHOUT_GAIN) - 1, done - _FEWEST_ROUNDS)
+            if may_stall and since >= 0 and self.best_fitness < self.history[since - done - 1] * (1 + _NOTABLE_GAIN):
+                self._schedules_in_all -= (count - done) * size
+                return
+            yield done
+            self.end_round(size)
+
+    def end_round(self, schedules: int) -> None:
         self.history.append(self.best_fitness)
-        self.progress((len(self.history) - 1) / self._rounds_in_all)
+        self._schedules_done += schedules
+        self.progress((self._schedules_done - 1) / self._schedules_in_all)
         self.watch_clock()
 
     def watch_clock(self) -> None:

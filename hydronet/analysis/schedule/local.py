@@ -3,7 +3,7 @@
 import numpy as np
 
 from hydronet.analysis.schedule.judge import STARVED, Judge
-from hydronet.arrays import Bools, Ints
+from hydronet.arrays import Bools, Floats, Ints
 
 _PATIENCE = 0.25  # of the rounds, without a gain
 CHANGES, _BUNDLES = 400, 2000
@@ -12,22 +12,47 @@ _FIELD = 8  # the likeliest bundles from which those to solve are drawn, for eac
 
 
 def improve(judge: Judge, rounds: int, tries: int, rng: np.random.Generator) -> None:
-    last_gain = 0
-    for done in range(0 if judge.rules.never_cut.all() else rounds):
-        before = judge.best_fitness
-        if len(near := _promising(judge, *_changes(judge, rng), tries, rng)):
-            judge.fitness(near)
-        judge.end_round()
-        last_gain = done if judge.best_fitness > before else last_gain
-        if done - last_gain > _PATIENCE * rounds:
+    last_gain, joined = 0, np.zeros((0, *judge.rules.shape), bool)
+    for done in judge.rounds(0 if judge.rules.never_cut.all() else rounds, tries):
+        if done - last_gain > _PATIENCE * rounds + 1:
             return
+        start, before = judge.best, judge.best_fitness
+        assert start is not None
+        near = _promising(judge, *_changes(judge, rng), tries - len(joined), rng)
+        if len(near := np.concatenate([joined, near])):
+            volume_before = judge.best_volume
+            fitness, volume = judge.fitness(near)
+            joined = _joined(judge, near != start, fitness - before, volume - volume_before)[-tries // 4 :]
+        last_gain = done if judge.best_fitness > before else last_gain
+
+
+def _joined(judge: Judge, changed: Bools, gain: Floats, added: Floats) -> Bools:
+    """The best schedule with one, two or more of the other changes that gained, while they should fit the budget.
+
+    A large schedule has many gains that do not depend on each other, and a round would otherwise keep only one.
+    """
+    assert judge.best is not None
+    gainers = np.argsort(-gain, kind="stable")[: (gain > 0).sum()]
+    schedules, room = [judge.best], judge.budget - judge.best_volume
+    is_taken = changed[gainers[:1]].any(axis=0)
+    for other in gainers[1:]:
+        if added[other] > room or (changed[other] & is_taken).any():
+            continue
+        both = schedules[-1] ^ changed[other]
+        if not np.any(list(judge.rules.breaches(both).values())):
+            schedules.append(both)
+            is_taken, room = is_taken | changed[other], room - added[other]
+    return np.array(schedules)[1:]
 
 
 def _changes(judge: Judge, rng: np.random.Generator) -> tuple[Ints, Bools]:
     """Zones, and for each a new cycle [period, change] within the rules: slid, or with spells painted over."""
     assert judge.best is not None
     rules, each = judge.rules, np.arange(CHANGES)
-    zone, period = rng.choice(np.flatnonzero(~rules.never_cut), CHANGES), np.arange(rules.cycle)[:, None]
+    # A zone that is always on has little to gain, so those with outages are drawn more often.
+    time_off = (~judge.best).mean(axis=0)
+    odds = (time_off + 0.5 * time_off.mean() + 1e-9) * ~rules.never_cut
+    zone, period = rng.choice(len(odds), CHANGES, p=odds / odds.sum()), np.arange(rules.cycle)[:, None]
     slide = rng.integers(-2, 3, CHANGES) * (rng.random(CHANGES) < 0.1)
     on = judge.best[(period + slide) % rules.cycle, zone]
     for chance in (np.where(slide, 0.0, 1.0), 0.5, 0.15):

@@ -13,11 +13,14 @@ OFFERS, PRICES, STARTS = 16, 24, 4
 _NOISE = (0.01, 0.5)  # on the scores, so that zones that are alike do not all choose the same hours
 _MARGINS = np.linspace(-0.5, 2.0, OFFERS)  # left in the budget, in errors of the estimate
 _HALVINGS = 30
+_PATIENCE = 25  # rounds without any gain
 
 
 def auction(judge: Judge, rounds: int, rng: np.random.Generator) -> None:
     bias, error, zones = 0.0, 0.01 * judge.budget, np.arange(judge.rules.shape[1])
-    for _ in range(rounds):
+    for done in judge.rounds(rounds, OFFERS):
+        if done > _PATIENCE and judge.best_fitness == judge.history[-1 - _PATIENCE]:
+            return
         bids = _bids(judge, rng)
         worth = judge.priority * np.log(np.maximum((bids * judge.cell_score).sum(axis=1), STARVED))
         water = judge.budget - judge.estimated_volume(np.zeros(judge.rules.shape, bool)) - bias - error * _MARGINS
@@ -27,7 +30,6 @@ def auction(judge: Judge, rounds: int, rng: np.random.Generator) -> None:
         misses = judge.fitness(offers)[1] - estimate
         if len(misses := misses[np.isfinite(misses)]):
             bias, error = misses.mean() / 2, misses.std() + abs(misses.mean() - bias)
-        judge.end_round()
 
 
 def _bids(judge: Judge, rng: np.random.Generator) -> Bools:

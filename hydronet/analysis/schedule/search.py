@@ -1,15 +1,25 @@
 """Choosing an optimizer, and running its stages."""
 
+import math
+import time
 from typing import NamedTuple
 
 import numpy as np
 
+from hydronet.analysis.forecast import Forecast
 from hydronet.analysis.schedule import exact, local, pricing, swarm
-from hydronet.analysis.schedule.effort import size_warnings, tell_size, usual_effort
+from hydronet.analysis.schedule.effort import (
+    QUICKER,
+    size_warnings,
+    tell_size,
+    tell_time,
+    usual_effort,
+    work_of_choosing,
+)
 from hydronet.analysis.schedule.judge import Judge, OutOfTime, objective
 from hydronet.analysis.schedule.refusal import refusal
 from hydronet.analysis.schedule.rotation import fullest_rotation, try_thriftiest
-from hydronet.analysis.schedule.scoring import has_memory
+from hydronet.analysis.schedule.scoring import RunScorer, has_memory
 from hydronet.errors import InputError, Notice, Problem, announce
 from hydronet.network.model import Network
 
@@ -49,16 +59,22 @@ def search(judge: Judge, optimizer: str, iterations: int | None, deadline: float
     warnings = () if is_exact else size_warnings(scorer, rules, effort)
     for notice in warnings:
         announce(notice)
+    may_stall, started = optimizer != "pso" and iterations is None, time.monotonic()
+    try_thriftiest(judge)
+    if isinstance(scorer, RunScorer):
+        tell_time(scorer, effort, may_stall, time.monotonic() - started, deadline - started)
+    elif not is_exact and deadline == math.inf:
+        judge.progress = Forecast("The search", QUICKER, judge.progress)
     plain, bound, stopped = _start(judge, is_exact), None, None
     scorer.between_chunks = judge.watch_clock
     try:
-        judge.begin(effort.auctions + effort.flights + effort.rounds + is_exact * effort.rounds, deadline)
+        judge.begin(effort.schedules * (2 if is_exact else 1), work_of_choosing(rules), deadline)
         pricing.auction(judge, effort.auctions, rng)
-        swarm.fly(judge, effort.flights, rng)
+        swarm.fly(judge, effort.flights, may_stall, rng)
         local.improve(judge, effort.rounds, effort.tries, rng)
         if is_exact:
             bound = exact.Program(judge).maximise(is_quick=optimizer != "exact")
-            judge.end_round()
+            judge.end_round(effort.schedules)
     except (OutOfTime, KeyboardInterrupt) as reason:
         stopped = "time-limit" if isinstance(reason, OutOfTime) else "interrupt"
         warnings += (Notice("stopped-early", "The search was cut short. This is the best schedule so far."),)
@@ -68,9 +84,8 @@ def search(judge: Judge, optimizer: str, iterations: int | None, deadline: float
 
 
 def _start(judge: Judge, is_exact: bool) -> float | None:
-    """Give the judge a first schedule that fits. Returns the objective of the plain rotation, if one does."""
+    """Make sure that the judge has a schedule that fits. Returns the objective of the plain rotation, if one does."""
     rules = judge.rules
-    try_thriftiest(judge)
     rotation = fullest_rotation(judge)
     is_small = exact.choice_count(rules.periods, rules.shape[1]) <= _EXACT_BY_CHOICE
     if judge.best is None and (is_exact or is_small) and not has_memory(judge.scorer.network):

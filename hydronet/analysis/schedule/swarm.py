@@ -14,7 +14,7 @@ _FIRST_PRICE, _TOP_PRICE, _DEARER, _CHEAPER = 0.05, 1e6, 1.3, 0.7
 _STARTS = 8
 
 
-def fly(judge: Judge, iterations: int, rng: np.random.Generator) -> None:
+def fly(judge: Judge, iterations: int, may_stall: bool, rng: np.random.Generator) -> None:
     """A velocity is the urge to be on (positive) or off; a choice that goes against it flips with a chance
     that grows with its size. A few flip at random, or a swarm that has gathered would never move again.
     """
@@ -24,7 +24,7 @@ def fly(judge: Judge, iterations: int, rng: np.random.Generator) -> None:
     on = rng.random(shape) < judge.budget / max(weight.sum(), 1e-300)
     own_best, own_fitness = np.broadcast_to(judge.best, shape).copy(), np.full(PARTICLES, -np.inf)
     velocity, (misjudged, price) = np.zeros(shape, np.float32), np.zeros((2, PARTICLES))
-    for _ in range(iterations):
+    for _ in judge.rounds(iterations, PARTICLES, may_stall):
         if rules.limit_outages_only:
             on = _trimmed(on, weight, judge.budget - misjudged, rules.longest_outage, rng)
         else:
@@ -36,7 +36,6 @@ def fly(judge: Judge, iterations: int, rng: np.random.Generator) -> None:
         misjudged = np.where(np.isnan(volume), 0.0, volume - on.reshape(PARTICLES, -1) @ weight.ravel())
         is_better = fitness > own_fitness
         own_best[is_better], own_fitness[is_better] = on[is_better], fitness[is_better]
-        judge.end_round()
         here, (own, common, luck) = on.astype(np.float32), rng.random((3, *shape), np.float32)
         velocity = np.clip(
             INERTIA * velocity + PULL * (own * (own_best - here) + common * (judge.best - here)),
