@@ -1,7 +1,9 @@
 """Telling the user, early in a long study, about how long it will take and what would shorten it."""
 
 import logging
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from time import monotonic
 
 _LONG_SECONDS = 15.0
@@ -39,6 +41,20 @@ class Forecast:
                 self._announced_seconds = total
         if self._progress:
             self._progress(share)
+
+
+@contextmanager
+def announced_if_slow(work: str, most_seconds: float, remedy: str) -> Iterator[None]:
+    """For work whose pace cannot be known: a note when it has gone on for a while, with its time limit."""
+    message = f"{work} is slow on this network, and may take up to {_roughly(most_seconds)}. To shorten it, {remedy}."
+    timer = threading.Timer(_LONG_SECONDS / 2, logging.getLogger("hydronet").info, ("%s", message))
+    timer.daemon = True
+    if most_seconds >= _LONG_SECONDS:
+        timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()
 
 
 def stages(progress: Callable[[float], None], *works: float) -> list[Callable[[float], None]]:

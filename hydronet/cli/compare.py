@@ -51,9 +51,11 @@ def command(**flags: Unpack[Flags]) -> None:
     """
     from hydronet.analysis.compare import compare
     from hydronet.analysis.comparison import missed_thresholds
+    from hydronet.analysis.forecast import announced_if_slow
     from hydronet.analysis.loggers.sensors import TimedReadings
     from hydronet.cli.messages import stop_if_failed, stop_if_missed
     from hydronet.cli.request import Request
+    from hydronet.errors import counted
     from hydronet.output.comparison import comparison_page, logger_page
     from hydronet.output.fit import reading_units
 
@@ -71,17 +73,22 @@ def command(**flags: Unpack[Flags]) -> None:
     is_run = is_logged or duration is not None
     usual = ["gga"] if is_logged else METHODS
     methods = usual if flags["methods"] is None else [name.lower() for name in flags["methods"]]
-    comparison = compare(
-        request.network if is_run else request.instant,
-        methods,
-        reference,
-        time_limit=flags["time_limit"],
-        duration=duration,
-        quality=flags["quality"],
-        tank_step=flags["tank_step"],
-        **request.iteration(),
-        **request.demand(),
-    )
+    network, limit = request.network if is_run else request.instant, flags["time_limit"]
+    remedy = "choose fewer --methods, or lower --time-limit"
+    # The gradient method is quick. The others may each use all of their time.
+    slow_seconds = limit * len(set(methods) - {"gga"})
+    with announced_if_slow(f"Comparing {counted(len(set(methods)), 'method')}", slow_seconds, remedy):
+        comparison = compare(
+            network,
+            methods,
+            reference,
+            time_limit=limit,
+            duration=duration,
+            quality=flags["quality"],
+            tank_step=flags["tank_step"],
+            **request.iteration(),
+            **request.demand(),
+        )
     most = flags["max_rmse"]
     max_rmse = None if most is None else {kind: most * unit.size for kind, unit in reading_units(units).items()}
     misses = missed_thresholds(comparison, flags["min_ns"], max_rmse)

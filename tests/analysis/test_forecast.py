@@ -1,5 +1,6 @@
 import itertools
 import logging
+import threading
 
 import pytest
 
@@ -70,3 +71,15 @@ def test_the_first_tasks_are_spread_over_all():
     order = scattered(100)
     assert sorted(order) == list(range(100))
     assert {at // 25 for at in order[:8]} == {0, 1, 2, 3}
+
+
+def test_work_without_a_pace_is_announced_while_it_goes_on(monkeypatch, caplog):
+    caplog.set_level(logging.INFO, "hydronet")
+    with forecast.announced_if_slow("Quick work", 300, "do less"):
+        pass
+    monkeypatch.setattr(forecast, "_LONG_SECONDS", 0.0)
+    with forecast.announced_if_slow("Work", 300, "do less"):
+        for thread in threading.enumerate():
+            if isinstance(thread, threading.Timer):
+                thread.join(5)
+    assert caplog.messages == ["Work is slow on this network, and may take up to 5 minutes. To shorten it, do less."]
