@@ -14,6 +14,7 @@ from hydronet.analysis.service import least_service_pressure
 
 TOLERANCE = 1e-5
 BISECTIONS, HYDRANTS, CLOSURES = 12, 20, 120
+OUTAGE_SECONDS, EPANET_OUTAGES = 8 * 3600, 12
 
 
 def spread(names: tuple[str, ...], count: int) -> list[str]:
@@ -42,20 +43,51 @@ def epanet_hydrant_seconds(path: Path, network: hydronet.Network) -> float:
     return solving / HYDRANTS
 
 
+def closable_pipes(network: hydronet.Network) -> tuple[str, ...]:
+    """EPANET cannot close a check valve, so the samples have plain open pipes only."""
+    return network.name_links(network.pipes[~network.check_valve[network.pipes] & (network.mode[network.pipes] > 0)])
+
+
 def epanet_closure_seconds(path: Path, network: hydronet.Network) -> float:
-    """EPANET cannot close a check valve, so the sample has plain open pipes only."""
-    pipes, solving = network.pipes[~network.check_valve[network.pipes] & (network.mode[network.pipes] > 0)], 0.0
+    solving = 0.0
     with epanet_project(path, TOLERANCE) as p:
         en.setdemandmodel(p, en.PDA, 0, least_service_pressure(network) / network.units.pressure.size, 0.5)
         en.openH(p)
         en.initH(p, 0)
         en.runH(p)
-        for name in spread(network.name_links(pipes), CLOSURES):
+        for name in spread(closable_pipes(network), CLOSURES):
             en.setlinkvalue(p, en.getlinkindex(p, name), en.STATUS, 0)
             solving += seconds(partial(en.runH, p))
             en.setlinkvalue(p, en.getlinkindex(p, name), en.STATUS, 1)
             en.runH(p)  # so that each starts from the open network, as ours do
     return solving / CLOSURES
+
+
+def epanet_outage_seconds(path: Path, network: hydronet.Network) -> float:
+    def run() -> None:
+        en.initH(p, 0)
+        en.runH(p)
+        while en.nextH(p):
+            en.runH(p)
+
+    solving = 0.0
+    with epanet_project(path, TOLERANCE) as p:
+        en.setdemandmodel(p, en.PDA, 0, least_service_pressure(network) / network.units.pressure.size, 0.5)
+        en.settimeparam(p, en.DURATION, OUTAGE_SECONDS)
+        en.openH(p)
+        for name in spread(closable_pipes(network), EPANET_OUTAGES):
+            en.setlinkvalue(p, en.getlinkindex(p, name), en.INITSTATUS, 0)
+            solving += seconds(run)
+            en.setlinkvalue(p, en.getlinkindex(p, name), en.INITSTATUS, 1)
+    return solving / EPANET_OUTAGES
+
+
+def measure_outages(path: Path) -> None:
+    network = hydronet.read(path)
+    links = spread(closable_pipes(network), CLOSURES)
+    study = partial(hydronet.criticality, network, outage=OUTAGE_SECONDS, links=links, tolerance=TOLERANCE)
+    theirs, ours = medians(3, partial(epanet_outage_seconds, path, network), lambda: seconds(study) / len(links))
+    verdict(f"{path.stem}, {ours * 1e3:.1f} ms an outage, speed over EPANET's runs", theirs / ours, ">= 3")
 
 
 def measure(path: Path) -> None:
@@ -79,3 +111,4 @@ def measure(path: Path) -> None:
 if __name__ == "__main__":
     for each in public_networks(__doc__, "hub-CTOWN", "wntr-ky4", "hub-ky13", "wntr-Net6"):
         measure(each)
+        measure_outages(each)
