@@ -48,4 +48,7 @@ def _drafted(path: FilePath, binary: bool) -> Iterator[TextIO | BinaryIO]:
         raise
     except OSError as error:
         cause = f"The file cannot be written: {error.strerror}."
-        raise InputError(Problem(cause, "Check its folder and permissions.", os.fspath(path))) from error
+        remedy = "Check its folder and permissions."
+        if os.name == "nt" and isinstance(error, PermissionError):  # Windows cannot replace a file that is open
+            remedy = "Close it in other programs, such as Excel, and check its permissions."
+        raise InputError(Problem(cause, remedy, os.fspath(path))) from error
