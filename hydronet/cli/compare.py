@@ -76,7 +76,7 @@ def command(**flags: Unpack[Flags]) -> None:
     network, limit = request.network if is_run else request.instant, flags["time_limit"]
     remedy = "choose fewer --methods, or lower --time-limit"
     # The gradient method is quick. The others may each use all of their time.
-    slow_seconds = limit * len(set(methods) - {"gga"})
+    slow_seconds = (limit or 0.0) * len(set(methods) - {"gga"})
     with announced_if_slow(f"Comparing {counted(len(set(methods)), 'method')}", slow_seconds, remedy):
         comparison = compare(
             network,
