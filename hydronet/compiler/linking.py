@@ -8,7 +8,6 @@ import io
 from collections.abc import Mapping
 
 from elftools.elf.constants import SH_FLAGS
-from elftools.elf.descriptions import describe_reloc_type
 from elftools.elf.elffile import ELFFile
 from elftools.elf.relocation import RelocationSection
 from elftools.elf.sections import Symbol, SymbolTableSection
@@ -17,10 +16,12 @@ from hydronet.kernels.calling import ENTRY
 from hydronet.kernels.store import MachineCode
 
 _CACHE_LINE, _PAGE_BITS = 64, 12
-_DISTANCES = "R_X86_64_PC32", "R_X86_64_PLT32", "R_AARCH64_PREL32"
-_ARM_BRANCHES = "R_AARCH64_CALL26", "R_AARCH64_JUMP26"
-# These take the place within a page, in units of 2^n bytes.
-_ARM_PAGE_OFFSETS = {"R_AARCH64_ADD_ABS_LO12_NC": 0} | {f"R_AARCH64_LDST{8 << n}_ABS_LO12_NC": n for n in range(5)}
+# The kinds of relocation, by their numbers in the ELF standards of the two architectures.
+_DISTANCES = 2, 4, 261  # X86_64_PC32, X86_64_PLT32, AARCH64_PREL32
+_ARM_BRANCHES = 282, 283  # JUMP26, CALL26
+_ARM_PAGE = 275  # ADR_PREL_PG_HI21
+# ADD_ABS_LO12_NC, and the same for loads of 8 to 128 bits. They take the place within a page, in units of 2^n bytes.
+_ARM_PAGE_OFFSETS = {277: 0, 278: 0, 284: 1, 285: 2, 286: 3, 299: 4}
 
 
 class BuildError(Exception):
@@ -57,18 +58,18 @@ def _append(code: bytearray, file: ELFFile) -> int:
                 place = starts[section["sh_info"]] + reference["r_offset"]
                 goal = place_of(symbols[reference["r_info_sym"]]) + reference["r_addend"]
                 word = int.from_bytes(code[place : place + 4], "little")
-                word = _filled_in(describe_reloc_type(reference["r_info_type"], file), word, place, goal)
+                word = _filled_in(reference["r_info_type"], word, place, goal)
                 code[place : place + 4] = word.to_bytes(4, "little")
     return next(place_of(symbol) for symbol in symbols if symbol.name == ENTRY)
 
 
-def _filled_in(kind: str, word: int, place: int, goal: int) -> int:
+def _filled_in(kind: int, word: int, place: int, goal: int) -> int:
     """The four bytes at `place`, made to refer to `goal`. All the code is far smaller than any reference's reach."""
     if kind in _DISTANCES:
         return _low_bits(goal - place, 32)
     if kind in _ARM_BRANCHES:
         return word | _low_bits((goal - place) // 4, 26)
-    if kind == "R_AARCH64_ADR_PREL_PG_HI21":
+    if kind == _ARM_PAGE:
         pages = (goal >> _PAGE_BITS) - (place >> _PAGE_BITS)
         return word | (_low_bits(pages, 2) << 29) | (_low_bits(pages >> 2, 19) << 5)
     if kind in _ARM_PAGE_OFFSETS:
