@@ -1,7 +1,9 @@
 """The `hydronet` command."""
 
+import gc
 import io
 import logging
+import os
 import sys
 from collections.abc import Iterator, Mapping
 from importlib import import_module
@@ -13,6 +15,8 @@ from hydronet.cli.messages import BAD_INPUT, INTERRUPTED, NO_SOLUTION, NoteHandl
 from hydronet.cli.signals import Terminated, raising_on_termination
 from hydronet.errors import HydronetError, InputError
 from hydronet.version import __version__
+
+_OBJECTS_BETWEEN_COLLECTIONS = 20_000
 
 
 class _LazyCommands(Mapping[str, click.Command]):
@@ -41,6 +45,18 @@ def _show_log(ctx: click.Context) -> None:
 
 
 class _Commands(Group):
+    def __call__(self, *arguments: object, **options: object) -> object:
+        """As a process of its own. These settings would not suit a program that only imports the package."""
+        # OpenBLAS starts a thread for each core as numpy is imported. Our dense matrices are too small to use them.
+        if "OMP_NUM_THREADS" not in os.environ:
+            os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        # Imports make many objects and no garbage, and Python would search them again and again.
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+        try:
+            return super().__call__(*arguments, **options)
+        finally:
+            gc.freeze()  # nor need it search them as it exits
+
     def invoke(self, ctx: click.Context) -> object:
         if isinstance(sys.stdout, io.TextIOWrapper):  # a Windows code page lacks most alphabets
             sys.stdout.reconfigure(errors="backslashreplace")

@@ -1,6 +1,7 @@
 """How --help is laid out."""
 
 import re
+from importlib.metadata import entry_points
 
 import pytest
 
@@ -60,3 +61,8 @@ def test_a_command_without_its_file_gives_an_example(name):
 @pytest.mark.parametrize(("name", "flag"), [("report", "--output"), ("edit", "--output"), ("calibrate", "--observed")])
 def test_the_example_has_the_flag_that_is_missing(name, flag):
     assert flag in run(name, TOWN, code=2).stderr.partition("For example:")[2]
+
+
+def test_the_installed_script_is_the_click_group_that_programs_can_invoke():
+    (script,) = entry_points(group="console_scripts", name="hydronet")
+    assert script.load() is main
