@@ -87,3 +87,11 @@ def by_id(rows):
 
 def codes(result):
     return {notice.code for notice in result.warnings}
+
+
+def seeds(usual):
+    """The seeds of a property test. HYDRONET_TEST_SEEDS=FIRST:COUNT chooses others, for a longer search."""
+    if not (chosen := os.environ.get("HYDRONET_TEST_SEEDS")):
+        return range(usual)
+    first, count = map(int, chosen.split(":"))
+    return range(first, first + count)
