@@ -1,4 +1,6 @@
-from typing import Unpack
+import math
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Unpack
 
 import click
 
@@ -6,6 +8,10 @@ from hydronet.cli import changing, observing, options, timing
 from hydronet.cli.flags import Flags
 from hydronet.cli.help import Command
 from hydronet.hydraulics.methods import METHODS
+from hydronet.network.units import SECONDS, Units
+
+if TYPE_CHECKING:
+    from hydronet.cli.request import Request
 
 
 @click.command("compare", short_help="Methods side by side, against a reference.", cls=Command)
@@ -26,10 +32,17 @@ from hydronet.hydraulics.methods import METHODS
 @options.input_file("--observed", "Field readings as the reference: of one instant, or from loggers through time.")
 @observing.flags
 @click.option("--min-ns", type=options.Number(), help="Exit 1 if an NS is lower.")
-@click.option("--max-rmse", type=options.Number(0), help="Exit 1 if an RMSE, of flows, heads or pressures, is higher.")
+@click.option(
+    "--max-rmse",
+    type=options.Quantity("head", 0),
+    metavar="AMOUNT",
+    help="Exit 1 if an RMSE is higher. With a unit, such as '2 L/s', it tests only what has that kind of unit.",
+)
 @click.option("--values", is_flag=True, help="Show the flows and heads side by side.")
 @click.option("--timings", is_flag=True, help="Show how long each method took.")
-@click.option("--time-limit", type=options.Number(0), default=60.0, help="Seconds for each method. [default: 60]")
+@click.option(
+    "--time-limit", type=options.Quantity("time", 0), default="60", help="Seconds for each method. [default: 60]"
+)
 @timing.flags
 @timing.quality
 @options.plot("each method's convergence, its differences through time, or readings against the model")
@@ -57,7 +70,6 @@ def command(**flags: Unpack[Flags]) -> None:
     from hydronet.cli.request import Request
     from hydronet.errors import counted
     from hydronet.output.comparison import comparison_page, logger_page
-    from hydronet.output.fit import reading_units
 
     if flags["observed"] and flags["reference"]:
         raise click.UsageError("Give --reference or --observed, not both.")
@@ -73,7 +85,7 @@ def command(**flags: Unpack[Flags]) -> None:
     is_run = is_logged or duration is not None
     usual = ["gga"] if is_logged else METHODS
     methods = usual if flags["methods"] is None else [name.lower() for name in flags["methods"]]
-    network, limit = request.network if is_run else request.instant, flags["time_limit"]
+    network, limit = request.network if is_run else request.instant, request.in_si("time_limit", SECONDS)
     remedy = "choose fewer --methods, or lower --time-limit"
     # The gradient method is quick. The others may each use all of their time.
     slow_seconds = (limit or 0.0) * len(set(methods) - {"gga"})
@@ -89,9 +101,7 @@ def command(**flags: Unpack[Flags]) -> None:
             **request.iteration(),
             **request.demand(),
         )
-    most = flags["max_rmse"]
-    max_rmse = None if most is None else {kind: most * unit.size for kind, unit in reading_units(units).items()}
-    misses = missed_thresholds(comparison, flags["min_ns"], max_rmse)
+    misses = missed_thresholds(comparison, flags["min_ns"], _max_rmse(request, units, comparison.quantities))
     passed, page = not misses and not comparison.failure, logger_page if is_logged else comparison_page
     request.write(page(comparison, units, flags["values"], flags["timings"], passed), "methods")
     if flags["plot"]:
@@ -100,3 +110,18 @@ def command(**flags: Unpack[Flags]) -> None:
         plot_comparison(flags["plot"], comparison, units)
     stop_if_failed(comparison.failure)
     stop_if_missed(misses)
+
+
+def _max_rmse(request: "Request", units: Units, compared: Iterable[str]) -> dict[str, float] | None:
+    """By quantity, in SI. A bare number is a limit for each, in its own unit."""
+    from hydronet.output.fit import reading_units
+
+    if (most := request.flags["max_rmse"]) is None:
+        return None
+    if not most.unit:
+        return {kind: most.number * unit.size for kind, unit in reading_units(units).items()}
+    measures = {kind: getattr(request.measures, "head" if kind == "level" else kind) for kind in compared}
+    sizes = {kind: measure.size_of(most.unit) for kind, measure in measures.items()}
+    if not any(sizes.values()):
+        raise click.UsageError(f"--max-rmse: {most.unit!r} is not a unit of what is compared: {', '.join(sizes)}.")
+    return {kind: math.inf if size is None else most.number * size for kind, size in sizes.items()}

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 @changing.flags
 @click.option(
     "--max-pressure-change",
-    type=options.Number(0),
+    type=options.Quantity("pressure", 0),
     help="Exit 1 if a junction's pressure rises or falls by more, or it is cut off.",
 )
 @options.method

@@ -10,17 +10,21 @@ if TYPE_CHECKING:
     from hydronet.analysis.fire.result import FireFlow
     from hydronet.cli.request import Request
 
-_POSITIVE = options.Number(1e-12)
+_PRESSURE = options.Quantity("pressure", 0)
 
 
 @click.command("fireflow", short_help="How much each hydrant can give.", cls=Command)
 @options.network_input
 @changing.flags
-@click.option("--flow", type=options.Number(0), help="The needed flow. Exit 1 where it is not met.")
-@click.option("--residual", type=options.Number(0), help="Pressure to keep at the hydrant. [default: 20 psi, 14.06 m]")
-@click.option("--system-pressure", type=options.Number(0), help="Pressure to keep at consumers. [default: --residual]")
-@click.option("--max-velocity", type=_POSITIVE, help="Velocity that no pipe may pass.")
-@click.option("--max-flow", type=_POSITIVE, help="The greatest flow to try. [default: 20,000 gpm, 1,262 L/s]")
+@click.option("--flow", type=options.Quantity("flow", 0), help="The needed flow. Exit 1 where it is not met.")
+@click.option("--residual", type=_PRESSURE, help="Pressure to keep at the hydrant. [default: 20 psi, 14.06 m]")
+@click.option("--system-pressure", type=_PRESSURE, help="Pressure to keep at consumers. [default: --residual]")
+@click.option("--max-velocity", type=options.Quantity("velocity", 1e-12), help="Velocity that no pipe may pass.")
+@click.option(
+    "--max-flow",
+    type=options.Quantity("flow", 1e-12),
+    help="The greatest flow to try. [default: 20,000 gpm, 1,262 L/s]",
+)
 @click.option("--nodes", type=options.Names(), help="Test these junctions only.")
 @options.input_file("--hydrants", "Junctions to test, with their needed flows: columns id and flow.")
 @options.plot("one hydrant's curve, or a map of many,")

@@ -1,12 +1,25 @@
 """The flags as click hands them over, and as the keywords of the library."""
 
-from typing import TypedDict
+from dataclasses import dataclass
+from typing import Literal, TypedDict
 
-Span = tuple[float | None, float | None]
+Kind = Literal["flow", "pressure", "head", "velocity", "gradient", "volume", "time", "concentration", "quality"]
+
+
+@dataclass(frozen=True)
+class Amount:
+    """A number as it was typed. What it is in SI depends on the file, so `Request.in_si` converts it."""
+
+    number: float
+    unit: str  # empty for a bare number
+    kind: Kind
+
+
+Span = tuple[Amount | None, Amount | None]
 
 
 class Flags(TypedDict, total=False):
-    """Each command has some of them. Numbers are in the user's units, and times of a run are still text."""
+    """Each command has some of them. Amounts are not yet in SI, and times of a run are still text."""
 
     path: str
     encoding: str | None
@@ -24,8 +37,8 @@ class Flags(TypedDict, total=False):
     quality: str | None
 
     demand_model: str | None
-    min_pressure: float | None
-    required_pressure: float | None
+    min_pressure: Amount | None
+    required_pressure: Amount | None
 
     method: str
     tolerance: float
@@ -34,7 +47,7 @@ class Flags(TypedDict, total=False):
     initial: str
     trace: bool
     iterates: bool
-    time_limit: float | None
+    time_limit: Amount | None
     seed: int
     jobs: int | None
     scheduler: str | None
@@ -54,11 +67,11 @@ class Flags(TypedDict, total=False):
     headloss: Span | None
     concentration: Span | None
     delivered: float | None
-    age: float | None
+    age: Amount | None
     limits: str | None
     baseline_file: str | None
     baseline: str
-    max_pressure_change: float | None
+    max_pressure_change: Amount | None
 
     # compare and calibrate
     methods: list[str] | None
@@ -68,7 +81,7 @@ class Flags(TypedDict, total=False):
     dates: str | None
     quantity: str | None
     min_ns: float | None
-    max_rmse: float | None
+    max_rmse: Amount | None
     values: bool
     timings: bool
     groups: str
@@ -76,11 +89,11 @@ class Flags(TypedDict, total=False):
     write_inp: str | None
 
     # fireflow and criticality
-    flow: float | None
-    residual: float | None
-    system_pressure: float | None
-    max_velocity: float | None
-    max_flow: float | None
+    flow: Amount | None
+    residual: Amount | None
+    system_pressure: Amount | None
+    max_velocity: Amount | None
+    max_flow: Amount | None
     hydrants: str | None
     valves: str | None
     outage: int | None
@@ -106,7 +119,7 @@ class Flags(TypedDict, total=False):
 
     # schedule
     available: tuple[str, ...]
-    volume: float | None
+    volume: Amount | None
     demand_models: tuple[str, ...]
     zones: str | None
     write_zones: str | None

@@ -1,32 +1,21 @@
 """A command's network as its file has it, and its flags in SI."""
 
 from functools import cached_property
-from typing import Literal
+from typing import Literal, cast
 
 import click
 
-from hydronet.cli.flags import Demand, Flags, Iteration, ManySolves, SheetFormat, Span
+from hydronet.cli.flags import Amount, Demand, Flags, Iteration, ManySolves, SheetFormat, Span
 from hydronet.cli.messages import report_warnings
-from hydronet.cli.options import Number
-from hydronet.errors import InputError
+from hydronet.cli.options import Quantity
+from hydronet.errors import InputError, Problem
 from hydronet.inp.reader import display_name, read, read_bytes, read_data
 from hydronet.network.clock import is_time_of_day, time_since_start
 from hydronet.network.model import Network
 from hydronet.network.units import DAY, Unit, Units
+from hydronet.sheets.measures import Measure, Measures
 
 _Time = Literal["at", "duration", "horizon"]
-_Amount = Literal[
-    "min_pressure",
-    "required_pressure",
-    "age",
-    "max_pressure_change",
-    "volume",
-    "flow",
-    "residual",
-    "system_pressure",
-    "max_velocity",
-    "max_flow",
-]
 
 
 class Inputs:
@@ -58,9 +47,24 @@ class Inputs:
     def roughness_unit(self) -> Unit:
         return self.units.pipe_units(self.model.options.headloss, self.flags["units"] == "si")[1]
 
-    def in_si(self, flag: _Amount, unit: Unit) -> float | None:
-        value = self.flags[flag]
-        return None if value is None else value * unit.size
+    def in_si(self, flag: str, unit: Unit) -> float | None:
+        """The value of a flag of the type `Quantity`. `unit` is that of a bare number."""
+        return self._converted(flag, cast(Amount | None, self.flags.get(flag)), unit)
+
+    def _converted(self, flag: str, amount: Amount | None, unit: Unit) -> float | None:
+        if amount is None:
+            return None
+        if not amount.unit:
+            return amount.number * unit.size
+        measure: Measure = getattr(self.measures, amount.kind)
+        if (size := measure.size_of(amount.unit)) is None:
+            cause = f"--{flag.replace('_', '-')}: {amount.unit!r} is not a unit of {measure.noun}."
+            raise InputError(Problem(cause, f"Use {measure.examples}."))
+        return amount.number * size
+
+    @cached_property
+    def measures(self) -> Measures:
+        return Measures(self.model, self.flags["units"] == "si")
 
     def time(self, flag: _Time, network: Network | None = None) -> int | None:
         """Seconds since the start of `network`, which is the file's unless it is given."""
@@ -72,10 +76,13 @@ class Inputs:
         seconds = self.time(flag, network)
         return DAY if seconds == 0 and is_time_of_day(self.flags[flag] or "") else seconds
 
-    def span(self, flag: Literal["pressure", "velocity", "headloss"], unit: Unit) -> Span | None:
-        if (pair := self.flags[flag]) is None:
+    def span(self, flag: str, unit: Unit) -> tuple[float | None, float | None] | None:
+        """The ends of a flag of the type `Span`, in SI."""
+        if (pair := cast(Span | None, self.flags.get(flag))) is None:
             return None
-        low, high = (None if value is None else value * unit.size for value in pair)
+        low, high = (self._converted(flag, end, unit) for end in pair)
+        if low is not None and high is not None and low > high:
+            raise InputError(f"--{flag.replace('_', '-')}: the minimum is above the maximum.")
         return low, high
 
     def sheet_format(self) -> SheetFormat:
@@ -112,6 +119,7 @@ class Inputs:
         if initial in ("velocity", "linearized"):
             return initial
         try:
-            return Number().convert(initial, None, None) * self.units.flow.size
+            flow = Quantity("flow").convert(self.flags["initial"], None, None)
         except click.BadParameter:
             raise InputError(f"--initial {initial!r} is not velocity, linearized or a flow.") from None
+        return self._converted("initial", flow, self.units.flow) or 0.0

@@ -17,16 +17,18 @@ flags = options.together(
     options.velocity_limits,
     click.option(
         "--headloss",
-        type=options.Span(alone=True),
+        type=options.Span("gradient", alone=True),
         metavar="MAX",
         help="Greatest head loss in pipes, per 1,000 of length.",
     ),
     click.option(
         "--delivered", type=options.Number(0, 2, percent=True), help="Least share of its demand that a consumer gets."
     ),
-    click.option("--age", type=options.Number(0), metavar="HOURS", help="Greatest water age at consumers."),
+    click.option("--age", type=options.Quantity("time", 0), metavar="HOURS", help="Greatest water age at consumers."),
     click.option(
-        "--concentration", type=options.Span(), help="Of the file's chemical at consumers, in the file's unit."
+        "--concentration",
+        type=options.Span("concentration"),
+        help="Of the file's chemical at consumers, in the file's unit.",
     ),
     options.input_file("--limits", "Limits by tag or element, and waivers.", "toml"),
     click.option(
@@ -67,7 +69,7 @@ def judge(request: "Request", limits: "LimitSet | None", duration: int | None) -
         gradient=request.span("headloss", units.gradient),
         delivered=given["delivered"],
         age=request.in_si("age", units.age),
-        concentration=given["concentration"],
+        concentration=request.span("concentration", units.concentration),
         limits=limits,
         baseline=None if (path := given["baseline_file"]) is None else _baseline(request, path, duration),
     )

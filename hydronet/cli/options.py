@@ -1,7 +1,9 @@
 """Flags that mean the same in every command that has them."""
 
 import math
+import re
 from collections.abc import Callable
+from dataclasses import replace
 
 import click
 
@@ -12,6 +14,7 @@ from hydronet.network.clock import TIME_FORMS, is_time_of_day, parse_time
 Callback = Callable[..., None]
 Decorator = Callable[[Callback], Callback]
 HTML_SUFFIXES = {".html": "html", ".htm": "html"}
+_WITH_UNIT = re.compile(r"([-+]?[0-9.,]+(?:[eE][-+]?[0-9]+)?+)\s*((?:[^\W\d_]|%).*)")
 
 
 class Number(click.ParamType):
@@ -32,6 +35,19 @@ class Number(click.ParamType):
             hint = " Write 15% or 0.15." if self._percent else ""
             self.fail(f"{value!r} is not a finite number from {self._low:g} to {self._high:g}.{hint}", param, ctx)
         return number
+
+
+class Quantity(click.ParamType):
+    """A number with a unit, such as `500 gpm`, or without one. `Request.in_si` gives its value."""
+
+    def __init__(self, kind: flags.Kind, low: float = -math.inf) -> None:
+        self.name = kind
+        self._kind, self._number = kind, Number(low)
+
+    def convert(self, value: object, param: click.Parameter | None, ctx: click.Context | None) -> flags.Amount:
+        found = _WITH_UNIT.fullmatch(str(value).strip())
+        number, unit = found.groups() if found else (value, "")
+        return flags.Amount(self._number.convert(number, param, ctx), unit, self._kind)
 
 
 class Duration(click.ParamType):
@@ -69,20 +85,22 @@ class Moment(Time):
 
 
 class Span(click.ParamType):
-    """MIN:MAX, where either may be left out. With `alone`, a bare number is the greatest."""
+    """MIN:MAX, where either may be left out, and one unit serves both. With `alone`, one amount is the greatest."""
 
     name = "min:max"
 
-    def __init__(self, alone: bool = False) -> None:
-        self._alone = alone
+    def __init__(self, kind: flags.Kind, alone: bool = False) -> None:
+        self._end, self._alone = Quantity(kind), alone
 
     def convert(self, value: str, param: click.Parameter | None, ctx: click.Context | None) -> flags.Span:
-        parts = [""] * (self._alone and ":" not in value) + value.split(":")
+        parts = [""] * (self._alone and ":" not in value) + [part.strip() for part in value.split(":")]
         if len(parts) != 2 or not any(parts):
             self.fail(f"{value!r} is not MIN:MAX, MIN: or :MAX.", param, ctx)
-        low, high = (Number().convert(part, param, ctx) if part else None for part in parts)
-        if low is not None and high is not None and low > high:
-            self.fail(f"In {value!r} the minimum is above the maximum.", param, ctx)
+        low, high = (self._end.convert(part, param, ctx) if part else None for part in parts)
+        if low and high:
+            low, high = replace(low, unit=low.unit or high.unit), replace(high, unit=high.unit or low.unit)
+            if low.unit == high.unit and low.number > high.number:
+                self.fail(f"In {value!r} the minimum is above the maximum.", param, ctx)
         return low, high
 
 
@@ -118,8 +136,8 @@ units = click.option(
 )
 DEMAND_MODEL = one_of("dda", "shirzad", "wagner", "pda")
 pressure_law = together(
-    click.option("--min-pressure", type=Number(), help="Pressure at which delivery starts."),
-    click.option("--required-pressure", type=Number(), help="Pressure at which a demand is met."),
+    click.option("--min-pressure", type=Quantity("pressure"), help="Pressure at which delivery starts."),
+    click.option("--required-pressure", type=Quantity("pressure"), help="Pressure at which a demand is met."),
 )
 demand = together(
     click.option(
@@ -188,8 +206,12 @@ def input_file(flag: str, meaning: str, suffix: str = "csv") -> Decorator:
     return click.option(flag, metavar=f"FILE.{suffix}", type=click.Path(readable=False), help=meaning)
 
 
-pressure_limits = click.option("--pressure", type=Span(), help="Limits of pressure at consumers. [usual: 26:50 m]")
-velocity_limits = click.option("--velocity", type=Span(), help="Limits of velocity in pipes. [usual: 0.3:2 m/s]")
+pressure_limits = click.option(
+    "--pressure", type=Span("pressure"), help="Limits of pressure at consumers. [usual: 26:50 m]"
+)
+velocity_limits = click.option(
+    "--velocity", type=Span("velocity"), help="Limits of velocity in pipes. [usual: 0.3:2 m/s]"
+)
 seed = click.option("--seed", type=click.IntRange(0), default=0, help="Of the random numbers. [default: 0]")
 jobs = click.option("--jobs", type=click.IntRange(1, 1024), help="Threads. [default: one for each core]")
 workers = together(jobs, click.option("--scheduler", metavar="ADDRESS", help="Send the work to this Dask cluster."))

@@ -7,7 +7,7 @@ from hydronet.cli import changing, options, timing
 from hydronet.cli.flags import Flags
 from hydronet.cli.help import Command
 from hydronet.network.clock import parse_time
-from hydronet.network.units import DAY
+from hydronet.network.units import DAY, SECONDS
 
 if TYPE_CHECKING:
     from hydronet.analysis.schedule.result import Schedule
@@ -51,7 +51,11 @@ class _Weight(click.ParamType):
 @options.network_input
 @changing.flags
 @click.option("--available", multiple=True, metavar="SHARE,...", help="Of the water required, such as 0.75 or 75%.")
-@click.option("--volume", type=options.Number(0), help="The water available: in m3, or ft3 for a US file.")
+@click.option(
+    "--volume",
+    type=options.Quantity("volume", 0),
+    help="The water available, such as '2 MG'. A bare number is m3, or ft3 for a US file.",
+)
 @click.option(
     "--zones",
     metavar="FILE.csv|tags|auto:N",
@@ -78,7 +82,9 @@ class _Weight(click.ParamType):
     help="A swarm, or the proven best. [default: auto]",
 )
 @click.option("--iterations", type=click.IntRange(1), help="Of the swarm. [default: by the work; at most 1000]")
-@click.option("--time-limit", type=options.Number(0), help="Seconds for each scenario; then the best so far is given.")
+@click.option(
+    "--time-limit", type=options.Quantity("time", 0), help="Seconds for each scenario; then the best so far is given."
+)
 @options.input_file("--evaluate", "Score this rota and search for none.")
 @click.option(
     "--export-inp",
@@ -206,7 +212,7 @@ def _run_all(
         repeat=flags["repeat"],
         optimizer=flags["optimizer"],
         iterations=flags["iterations"],
-        time_limit=flags["time_limit"],
+        time_limit=request.in_si("time_limit", SECONDS),
         seed=flags["seed"],
         tank_step=flags["tank_step"],
     )

@@ -46,6 +46,7 @@ class Unit:
 
 
 PERCENT = Unit("%", 0.01)
+SECONDS = Unit("s")
 HOURS = Unit("h", HOUR)
 GALLONS = Unit("gal", _US_GALLON)
 

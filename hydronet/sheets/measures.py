@@ -17,6 +17,7 @@ from hydronet.network.units import (
     MINUTE,
     PERCENT,
     PRESSURE_UNITS,
+    SECONDS,
     Unit,
     Units,
 )
@@ -44,6 +45,11 @@ _FLOWS = (
     | {"acftd": FLOW_UNITS["AFD"][1], "usgpm": GALLONS.size / MINUTE, "gpd": GALLONS.size / DAY, "lph": 1e-3 / HOUR}
 )
 _LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 1e-3, "ft": FOOT, "in": INCH, '"': INCH, "0001ft": FOOT / 1000}
+_VELOCITIES = {"ms": 1.0, "mps": 1.0, "cms": 0.01, "fts": FOOT, "fps": FOOT}
+_GRADIENTS = dict.fromkeys(("mkm", "m1000m", "mmm", "ftkft", "ft1000ft"), 1e-3) | {"ftft": 1.0, "ftmi": 1 / 5280}
+_GRADIENTS |= dict.fromkeys(("%", "m100m", "ft100ft"), 0.01)
+_LARGE_VOLUMES = {"ml": 1e3, "mg": 1e6 * GALLONS.size, "mgal": 1e6 * GALLONS.size, "kgal": 1e3 * GALLONS.size}
+_LARGE_VOLUMES |= dict.fromkeys(("acft", "acreft", "af"), FLOW_UNITS["AFD"][1] * DAY)
 _WATER_COLUMNS = dict.fromkeys(("mh2o", "mwc", "mwg", "mca", "mce", "mws"), 1.0) | {"fth2o": FOOT}
 _HEADS = _LENGTHS | _WATER_COLUMNS | dict.fromkeys(("maod", "masl", "mamsl", "mahd"), 1.0)
 _PSI, _KPA, _BAR = (PRESSURE_UNITS[name][1] for name in ("PSI", "KPA", "BAR"))
@@ -84,6 +90,10 @@ class Measures:
         self.flow = Measure("a flow", units.flow, _FLOWS, "L/s, m3/h, m3/d, ML/d, gpm, MGD or cfs")
         self.head = Measure("a head", units.length, _HEADS, "m or ft")
         self.pressure = Measure("a pressure", units.pressure, {"m": 1.0, "ft": FOOT} | forces, "m, ft, bar, kPa or psi")
+        self.velocity = Measure("a velocity", units.velocity, _VELOCITIES, "m/s or ft/s")
+        self.gradient = Measure("a head loss", units.gradient, _GRADIENTS, "m/km, ft/kft or %")
+        self.volume = Measure("a volume", units.volume, _VOLUMES | _LARGE_VOLUMES, "m3, L, ML, ft3, gal, MG or ac-ft")
+        self.time = Measure("a time", SECONDS, dict(_SECONDS), "s, min, h or d")
         self.diameter = Measure("a diameter", diameter, _LENGTHS, "mm, m or in")
         self.roughness = (
             Measure("a D-W roughness", roughness, _LENGTHS, "mm, m, in or 0.001 ft")
