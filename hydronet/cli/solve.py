@@ -79,8 +79,8 @@ def _solve_instant(request: "Request", view: "View") -> "Solution":
 
 def _solve_through_time(request: "Request", view: "View") -> tuple["Solution", Notice | None, "SeriesPlot | None"]:
     """Returns the period to map, which is the one with the lowest pressure, the run's failure, and any series."""
-    from hydronet.output.extremes import WorstPeriod
     from hydronet.output.run import run_page
+    from hydronet.output.worst_period import WorstPeriod
     from hydronet.runs.energy import energy_faults
 
     flags, worst = request.flags, WorstPeriod()

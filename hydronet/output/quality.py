@@ -4,11 +4,11 @@ from dataclasses import asdict
 
 import numpy as np
 
+from hydronet.analysis.extremes import Extreme
 from hydronet.network.clock import time_words
 from hydronet.network.model import Network
 from hydronet.network.quality_data import AGE, CHEMICAL
 from hydronet.network.units import Unit
-from hydronet.output.extremes import Extreme
 from hydronet.output.ranking import at_consumers, ranked_nodes
 from hydronet.output.solution import node_labels
 from hydronet.output.table import SECONDS, Column, Table, amount

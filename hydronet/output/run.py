@@ -6,6 +6,7 @@ from itertools import islice
 
 import numpy as np
 
+from hydronet.analysis.extremes import Extremes
 from hydronet.errors import counted
 from hydronet.network import codes
 from hydronet.network.clock import clock_words, time_words
@@ -17,7 +18,6 @@ from hydronet.output.clock import span_words, with_clock
 from hydronet.output.demand_law import DEMAND_WORDS, shirzad_lines
 from hydronet.output.energy import energy_document, energy_lines, energy_table, has_energy
 from hydronet.output.events import event_document, event_table, event_tables
-from hydronet.output.extremes import Extremes
 from hydronet.output.quality import QualityRange, mass_table, quality_document
 from hydronet.output.ranking import at_consumers, ranked_nodes
 from hydronet.output.rounding import readable

@@ -5,14 +5,15 @@ from functools import partial
 
 import numpy as np
 
+from hydronet.analysis.extremes import Extremes
 from hydronet.arrays import Floats, Ints
 from hydronet.network.model import Network
-from hydronet.output.extremes import Extremes, WorstPeriod
 from hydronet.output.quality import QualityRange
 from hydronet.output.ranking import ranked_nodes
 from hydronet.output.recording import Reading, Recording, reading, stride_for
 from hydronet.output.report.layers import map_stride, result_readings
 from hydronet.output.report.quality import QUALITY_READINGS
+from hydronet.output.worst_period import WorstPeriod
 from hydronet.quality.substance import Substance
 from hydronet.runs.solution import Solution
 

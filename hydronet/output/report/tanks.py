@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from hydronet.analysis.extremes import Extremes
 from hydronet.arrays import Floats
 from hydronet.errors import listing
 from hydronet.network.clock import time_words
@@ -11,7 +12,6 @@ from hydronet.network.model import Network
 from hydronet.network.tank_levels import share_full, usable_volume
 from hydronet.network.units import Units
 from hydronet.output.drawing import Element
-from hydronet.output.extremes import Extremes
 from hydronet.output.recording import Recording
 from hydronet.output.report.content import Axis, Chart, Charts, Finding, Line, Listing, Section
 from hydronet.output.table import PERCENT, Column, Table

@@ -1,12 +1,10 @@
-"""What is kept of a run's periods as they pass: the ranges of values, and the worst period."""
+"""The lowest and highest values of a run, and when they occur. Summaries, checks and batches all find them here."""
 
-from collections.abc import Iterable, Iterator
 from typing import Literal
 
 import numpy as np
 
 from hydronet.arrays import Floats, Ints
-from hydronet.output.ranking import ranked_nodes
 from hydronet.runs.solution import Solution
 
 # Of a value. Round-off would otherwise date one that is held, as a PRV holds a pressure or a source a trace.
@@ -58,22 +56,3 @@ class Extremes:
                 np.fmin(self.least_flow, solution.flow),
                 np.fmax(self.most_flow, solution.flow),
             )
-
-
-class WorstPeriod:
-    """Keeps the period with the lowest pressure at a consumer, of those that pass by.
-
-    With water quality it keeps the last that has a solution, which owes least to the initial qualities.
-    """
-
-    period: Solution
-
-    def watching(self, periods: Iterable[Solution]) -> Iterator[Solution]:
-        record, served = None, None
-        for period in periods:
-            served = ranked_nodes(period.network) if served is None else served
-            lowest = np.fmin.reduce(period.pressure[served], initial=np.inf)
-            lowest = -period.time if period.substance else lowest
-            if record is None or (not period.converged, lowest) < record:
-                self.period, record = period, (not period.converged, lowest)
-            yield period

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from hydronet.output.extremes import Extreme
+from hydronet.analysis.extremes import Extreme
 
 NAN = np.nan
 
