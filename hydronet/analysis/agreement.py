@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hydronet.arrays import Floats
+from hydronet.arrays import Floats, pd
 from hydronet.errors import InputError
 from hydronet.network.labels import has_labels, is_pandas, numbers, positions
 from hydronet.runs.solution import Solution
@@ -33,6 +33,10 @@ class Agreement:
     undefined: dict[str, str]
     bias: float = math.nan
     mae: float = math.nan
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One row, with a column for each statistic."""
+        return pd.DataFrame([{name: getattr(self, name) for name in ("count", *STATISTICS, "bias", "mae")}])
 
 
 def agreement(values: ArrayLike, reference: ArrayLike) -> Agreement:

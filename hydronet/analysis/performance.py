@@ -11,6 +11,7 @@ from hydronet.analysis.resilience import resilience_pressure, todini_index
 from hydronet.arrays import Floats, Ints, pd
 from hydronet.errors import InputError, NoSolutionError, wrong_kind
 from hydronet.network.model import Network
+from hydronet.runs.frames import NodeAndLinkFrames
 from hydronet.runs.simulate import Run
 from hydronet.runs.simulation import Simulation
 from hydronet.runs.solution import Solution
@@ -30,7 +31,7 @@ class ByTime(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Performance:
+class Performance(NodeAndLinkFrames):
     """`pressure` and `node_index` follow `junction_ids`; the other arrays follow `pipe_ids`.
 
     `todini_index` is the resilience above `required_pressure` (m), or NaN where no power is to spare for that.

@@ -11,6 +11,7 @@ from hydronet.errors import InputError, Notice, Problem
 from hydronet.network.model import Network
 from hydronet.quality.substance import CHOICES, Substance
 from hydronet.runs.energy import Energy
+from hydronet.runs.frames import NodeAndLinkFrames
 from hydronet.runs.journal import Event
 from hydronet.runs.quality import MassBalance
 from hydronet.runs.solution import TANK_QUANTITIES, Solution
@@ -18,7 +19,7 @@ from hydronet.timeline.balance import Balance
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Simulation:
+class Simulation(NodeAndLinkFrames):
     """A Solution for each report time, and their arrays as [time, node] and [time, link]."""
 
     periods: tuple[Solution, ...]

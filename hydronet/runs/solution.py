@@ -13,6 +13,7 @@ from hydronet.network import codes
 from hydronet.network.model import Network
 from hydronet.network.tank_levels import share_full
 from hydronet.quality.substance import Substance
+from hydronet.runs.frames import NodeAndLinkFrames
 
 NODE_QUANTITIES = ("head", "pressure", "demand", "required", "delivered", "shortfall", "emitter", "leakage")
 TANK_QUANTITIES = ("level", "percent_full")
@@ -20,7 +21,7 @@ LINK_QUANTITIES = ("flow", "velocity", "headloss")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Solution:
+class Solution(NodeAndLinkFrames):
     """Heads (m) by node and flows (m3/s) by link, in file order. Trust them only where `converged`.
 
     A node that is cut off from every source has NaN for its head and pressure, and delivers 0.

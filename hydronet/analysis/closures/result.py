@@ -8,7 +8,7 @@ import numpy as np
 
 from hydronet.analysis.closures.losses import Loss
 from hydronet.arrays import Bools, Floats, Ints, pd
-from hydronet.errors import Notice, counted
+from hydronet.errors import InputError, Notice, counted
 from hydronet.network.model import Network
 from hydronet.physics.outlets import DemandLaw
 
@@ -66,9 +66,11 @@ class Shutdowns:
         """The rows from the greatest shortfall down, and last those without a solution."""
         return np.argsort(-self.shortfall, kind="stable")
 
-    def frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> "pd.DataFrame":
         columns = {name: getattr(self, name) for name in (*_COLUMNS, "converged")}
         return pd.DataFrame(columns, index=pd.Index(self.ids, name="id"))
+
+    frame = to_frame
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -99,3 +101,11 @@ class Criticality:
     @property
     def demand_model(self) -> str:
         return self._law.model
+
+    def to_frame(self, table: str = "closures") -> "pd.DataFrame":
+        """The "closures", or with isolation valves the "segments" or "valves"."""
+        tables = {"closures": self.closures, "segments": self.segments, "valves": self.valves}
+        if (shutdowns := tables.get(table)) is None:
+            present = ", ".join(name for name, each in tables.items() if each is not None)
+            raise InputError(f"This study has no table {table!r}. It has: {present}.")
+        return shutdowns.to_frame()

@@ -60,7 +60,9 @@ class FireFlow:
         """Whether every needed flow is known to be met."""
         return bool(((self.available_flow >= self.needed_flow) | np.isnan(self.needed_flow)).all())
 
-    def frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> "pd.DataFrame":
         columns = {name: getattr(self, name) for name in (*_QUANTITIES, "limit", "limiting_id")}
         columns |= {"passed": self.verdicts, "converged": self.converged}
         return pd.DataFrame(columns, index=pd.Index(self.ids, name="id"))
+
+    frame = to_frame
