@@ -1,7 +1,7 @@
 """A run on its own, as a Solution for each report."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -28,7 +28,8 @@ _VALUES_TO_FOLLOW = 200_000  # more, so that the two kernels do not keep driving
 _EVENTS_AT_A_TIME = 1024
 _TRACED_ITERATIONS = 400
 _FIRST_ROW = slice(0, 1)
-_new_row = partial(tuple.__new__, TraceRow)
+_TABLES_BY_ROW = "summary", "head", "flow", "required", "delivered", "emitter", "leakage", "switches"
+_BY_ROW = attrgetter(*_TABLES_BY_ROW)
 
 
 class _Quality(NamedTuple):
@@ -48,13 +49,11 @@ class Periods:
         self._looks_ahead = runner.settings.is_stable and bool(system.network.tanks)
         no_flow = np.zeros(system.node_count)
         no_flow.flags.writeable = False
-        self._shared_fields = {
+        self._shared_fields: dict[str, object] = dict.fromkeys(Solution.__dataclass_fields__) | {
             "method": runner.settings.method,
             "demand_model": system.law.model,
-            "failure": None,
             "emitter": no_flow,
             "leakage": no_flow,
-            "iterates": (),
             "_switched_links": system.switches.link,
         }
         self._worded: tuple[bytes, tuple[Notice, ...]] = b"", ()
@@ -134,9 +133,12 @@ class Periods:
 
     def _tables(self, rows: int, log: Floats, trace: Floats = EMPTY) -> Reports:
         system = self._setup.system
-        shape = rows, system.node_count
-        summary, flow = np.empty((rows, reports.COLUMNS)), np.empty((rows, system.link_count))
-        results = np.empty(shape), flow, np.empty(shape), np.empty(shape)
+        shape, summary = (rows, system.node_count), np.empty((rows, reports.COLUMNS))
+        # In one block, since numpy asks for huge pages from 4 MB on, and those are filled several times as fast.
+        size = rows * system.node_count
+        block = np.empty(3 * size + rows * system.link_count)
+        by_node, flow = block[: 3 * size].reshape(3, *shape), block[3 * size :].reshape(rows, -1)
+        results = by_node[0], flow, by_node[1], by_node[2]
         outlets = np.empty(shape) if self._has_emitters else EMPTY, np.empty(shape) if self._has_leaks else EMPTY
         switches = np.empty((rows, 3, len(system.switches.link)))
         return Reports(
@@ -153,30 +155,29 @@ class Periods:
         quality: _Quality | None = None,
     ) -> list[tuple[Solution, int]]:
         """With the length of the step that follows each. Without a `trace`, each has its last iteration only."""
-        runner, found = self.runner, []
-        for row, summary in enumerate(tables.summary[rows].tolist(), rows.start):
-            time, seconds, fault, iterations, change, head_error, mass_error = summary
-            # A frozen dataclass sets its fields one by one, which takes longer than solving a small network.
-            solution = object.__new__(Solution)
-            fields = solution.__dict__
-            fields.update(self._shared_fields)
-            fields["network"], fields["warnings"] = shown, warnings
-            fields["time"], fields["iterations"] = int(time), int(iterations)
-            fields["head"], fields["flow"] = tables.head[row], tables.flow[row]
-            fields["required"], fields["delivered"] = tables.required[row], tables.delivered[row]
-            fields["_switches"] = tables.switches[row]
-            fields["trace"] = tuple(trace) or (_new_row((int(iterations), change, head_error, mass_error)),)
+        runner, found, shared = self.runner, [], self._shared_fields
+        shared["network"], shared["warnings"], shared["iterates"] = shown, warnings, tuple(runner.iterates)
+        summary, head, flow, required, delivered, emitter, leakage, switches = _BY_ROW(tables)
+        for row, figures in enumerate(summary[rows].tolist(), rows.start):
+            time, seconds, fault, iterations, change, head_error, mass_error = figures
+            fields, iterations = shared.copy(), int(iterations)
+            fields["time"], fields["iterations"] = int(time), iterations
+            fields["head"], fields["flow"], fields["_switches"] = head[row], flow[row], switches[row]
+            fields["required"], fields["delivered"] = required[row], delivered[row]
+            last_iteration = tuple.__new__(TraceRow, (iterations, change, head_error, mass_error))
+            fields["trace"] = tuple(trace) if trace else (last_iteration,)
             if fault:
                 fields["failure"] = explain(self._setup.network, runner.halts.pop().failure)
             if self._has_emitters:
-                fields["emitter"] = tables.emitter[row]
+                fields["emitter"] = emitter[row]
             if self._has_leaks:
-                fields["leakage"] = tables.leakage[row]
-            if runner.iterates:
-                fields["iterates"] = tuple(runner.iterates)
+                fields["leakage"] = leakage[row]
             if quality:
                 fields["substance"] = quality.substance
                 fields["quality"], fields["link_quality"] = quality.by_node[row], quality.by_link[row]
+            # A frozen dataclass sets its fields one by one, which takes longer than solving a small network.
+            solution = object.__new__(Solution)
+            object.__setattr__(solution, "__dict__", fields)
             found.append((solution, int(seconds)))
         return found
 
@@ -186,5 +187,4 @@ class Periods:
 
 
 def _rows_of(tables: Reports, rows: slice | Bools) -> Reports:
-    by_row = "summary", "head", "flow", "required", "delivered", "emitter", "leakage", "switches"
-    return tables._replace(**{name: table[rows] for name in by_row if len(table := getattr(tables, name))})
+    return tables._replace(**{name: table[rows] for name in _TABLES_BY_ROW if len(table := getattr(tables, name))})
