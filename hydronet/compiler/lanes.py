@@ -113,7 +113,7 @@ def _comparison(sign: str) -> Callable[..., ir.Value]:
     return lambda builder, first, second: builder.fcmp_ordered(sign, first, second)
 
 
-def _choice(sign: str) -> Callable[..., ir.Value]:
+def choice(sign: str) -> Callable[..., ir.Value]:
     return lambda builder, first, second: builder.select(builder.fcmp_ordered(sign, first, second), first, second)
 
 
@@ -128,7 +128,7 @@ _define(operator.invert, "mm", lambda builder, mask: builder.xor(mask, ir.Consta
 _define(operator.neg, "pp", lambda builder, value: builder.fneg(value))
 _define(abs, "pp", lambda builder, value: call_llvm(builder, "fabs", value))
 _define(ops.where, "mppp", lambda builder, *values: builder.select(*values), for_scalars_too=True)
-_define(ops.minimum, "ppp", _choice("<"), for_scalars_too=True)
-_define(ops.maximum, "ppp", _choice(">"), for_scalars_too=True)
+_define(ops.minimum, "ppp", choice("<"), for_scalars_too=True)
+_define(ops.maximum, "ppp", choice(">"), for_scalars_too=True)
 _define(ops.log, "pp", emit_log, for_scalars_too=True)
 _define(ops.exp, "pp", emit_exp, for_scalars_too=True)

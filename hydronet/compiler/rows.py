@@ -15,7 +15,7 @@ from numba.core.typing import Signature
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin, models, register_model
 
-from hydronet.compiler.lanes import WIDE, Mask, Pack, broadcast
+from hydronet.compiler.lanes import WIDE, Mask, Pack, broadcast, choice
 from hydronet.physics import rows as loops
 
 WHOLE = ir.IntType(64)
@@ -133,6 +133,46 @@ def _wide_shared(shared: Items, block: types.Integer, rows: Items) -> Typed:
     return Pack(WIDE)(shared, types.int64, rows), emit
 
 
+@compiles_as(loops.wide_take)
+def _wide_take(rows: Items, places: Items, block: types.Integer) -> Typed:
+    def emit(context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Sequence[ir.Value]) -> ir.Value:
+        def taken(kind: Items, row: ir.Value) -> ir.Value:
+            place = builder.zext(_read(context, builder, places, values[1], row), WHOLE)
+            return _read(context, builder, kind, values[0], place)
+
+        if rows.stride == WIDE:
+            return taken(rows, values[2])
+        pack = ir.Constant(context.get_value_type(Pack(WIDE)), ir.Undefined)
+        for at in range(WIDE):  # the processors' own instruction for this is slower
+            row = builder.add(builder.mul(values[2], WHOLE(WIDE)), WHOLE(at))
+            pack = builder.insert_element(pack, taken(Items(types.float64), row), WHOLE(at))
+        return pack
+
+    return Pack(WIDE)(rows, places, types.int64), emit
+
+
+def _folding(combine: Callable[[ir.IRBuilder, ir.Value, ir.Value], ir.Value]) -> Callable[..., Typed]:
+    """In one lane, the numbers of a block are combined, half with half. In eight lanes they stay apart."""
+
+    def define(pack: Pack, rows: Items) -> Typed:
+        def emit(
+            context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Sequence[ir.Value]
+        ) -> ir.Value:
+            folded = values[0]
+            while (half := folded.type.count // 2) >= rows.stride:
+                masks = (ir.VectorType(ir.IntType(32), half)(list(range(at, at + half))) for at in (0, half))
+                folded = combine(builder, *(builder.shuffle_vector(folded, folded, mask) for mask in masks))
+            return folded
+
+        return Pack(rows.stride)(Pack(WIDE), rows), emit
+
+    return define
+
+
+compiles_as(loops.wide_total)(_folding(ir.IRBuilder.fadd))
+compiles_as(loops.wide_most)(_folding(choice(">")))
+
+
 @compiles_as(loops.widened)
 def _widened(pack: Pack) -> Typed:
 
@@ -198,4 +238,3 @@ def _itself(pack: Pack) -> Typed:
 
 
 compiles_as(loops.total)(_itself)
-compiles_as(loops.least)(_itself)

@@ -34,7 +34,7 @@ def iterate(
             statuses.impose_statuses(layout, plan, instant, state, work, is_foreign & (iteration == 0))
         if bits(unsettled) or iteration == 0:
             step.release_tanks(plan, run.ahead.storage, work)
-            step.measure_drops(layout, plan, state, work)
+            step.measure_drops(plan, state, work)
             statuses.pin_pockets(layout, state, work)
             if seeps:
                 statuses.let_seep(layout, state, work)
@@ -52,7 +52,7 @@ def iterate(
         )
         row = 3 * (int(lane(effort.iterations, 0)[0]) + iteration - 1)
         if bits(is_candidate) or (iteration > 0 and row < len(trace)):
-            head_error, largest_head, mass_error, worst_mass = step.residuals(layout, plan, instant, state, work)
+            head_error, largest_head, mass_error, worst_mass = step.residuals(plan, instant, state, work)
             head_error = maximum(head_error, outlet_error)
             is_done = is_candidate & convergence.is_balanced(head_error, largest_head, mass_error, largest, tolerance)
             effort.change[0] = where(is_moving, change, effort.change[0])
@@ -69,7 +69,7 @@ def iterate(
         step.assemble(plan, instant, state, work)
         solve_in_place(plan.elimination, work.diagonal, work.weight, work.factor, work.change)
         step.remember_devices(layout, plan, state, work)
-        moved, most_moved, total, largest = step.advance_links(layout, plan, state, work, is_moving)
+        moved, most_moved, total, largest = step.advance_links(plan, state, work, is_moving)
         step.fill_tanks(plan, run.ahead.storage, instant, work)
         drawn_moved, drawn = step.advance_outlets(layout, instant, state, work, is_moving)
         if seeps:

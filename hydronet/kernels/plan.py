@@ -4,7 +4,7 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from hydronet.arrays import ByBranch, ByNode, BySwitch, ByZone, Floats, Indices, Ints, One
+from hydronet.arrays import ByBranch, ByLink, ByNode, BySwitch, ByZone, Floats, Indices, Ints, One
 from hydronet.hydraulics.system import NOTHING, System
 from hydronet.hydraulics.zones import Passage
 from hydronet.kernels.elimination import Elimination
@@ -16,9 +16,10 @@ ByEntry = Annotated[Floats, "entry"]  # of the matrix's factor, and one more
 
 
 class Plan(NamedTuple):
-    start: Indices  # by branch. The last node is the ground
+    start: Indices  # by branch, padded. The last node is the ground
     end: Indices
-    exponent: Floats  # by link, padded
+    is_link: Floats  # by link, padded: all are 1
+    exponent: Floats
     least_slope: Floats
     first_link: Ints  # by zone
     links: Ints
@@ -38,7 +39,7 @@ class Limits(NamedTuple):
 
 
 class Scratch(NamedTuple):
-    drop: ByBranch
+    drop: ByLink
     excess: ByBranch
     conductance: ByBranch
     is_free: ByBranch
@@ -72,7 +73,19 @@ def make_plan(system: System, is_stable: bool) -> Plan | None:
     ends = np.concatenate([start, end])
     touching = is_held[ends].nonzero()[0]
     first_branch, order = grouped(ends[touching], len(is_fixed))
-    by_zone = grouped(system.zones.of_node[system.network.start], len(system.zones.has_source))
-    links = start, end, padded(friction.exponent), padded(friction.least_slope)
-    by_held_node = first_branch, touching[order] % len(start)
-    return Plan(*links, *by_zone, *by_held_node, (switches.law >= 0).nonzero()[0], holders, elastic_tanks, elimination)
+    first_link, links = grouped(system.zones.of_node[system.network.start], len(system.zones.has_source))
+    return Plan(
+        start=padded(start),
+        end=padded(end),
+        is_link=padded(np.ones(system.link_count)),
+        exponent=padded(friction.exponent),
+        least_slope=padded(friction.least_slope),
+        first_link=first_link,
+        links=links,
+        first_branch=first_branch,
+        branches=touching[order] % len(start),
+        devices=(switches.law >= 0).nonzero()[0],
+        holders=holders,
+        elastic_tanks=elastic_tanks,
+        elimination=elimination,
+    )

@@ -10,13 +10,19 @@ from hydronet.network.codes import ACTIVE, PRV
 from hydronet.physics import losses
 from hydronet.physics.ops import Values, formula, maximum, routine, where
 from hydronet.physics.outlets import limit_share, outlet_line
-from hydronet.physics.rows import bits, blocks, wide, wide_shared, widened
+from hydronet.physics.rows import bits, blocks, wide, wide_most, wide_shared, wide_take, wide_total, widened
 
 
 @routine
-def measure_drops(layout: Layout, plan: Plan, state: State, work: Scratch) -> None:
-    for link in range(len(layout.start)):
-        work.drop[link] = state.head[plan.start[link]] - state.head[plan.end[link]]
+def measure_drops(plan: Plan, state: State, work: Scratch) -> None:
+    for block in blocks(work.drop):
+        wide(work.drop)[block] = _across(plan, state.head, block)
+
+
+@formula
+def _across(plan: Plan, by_node: Rows, block: int) -> Values:
+    """For a block of links, the value at the start less that at the end."""
+    return wide_take(by_node, plan.start, block) - wide_take(by_node, plan.end, block)
 
 
 @routine
@@ -39,7 +45,7 @@ def linearise_links(
         widened(offset),
     )
     for block in blocks(instant.resistance):
-        least_slope = wide_shared(plan.least_slope, block, state.flow)
+        least_slope = maximum(wide_shared(plan.least_slope, block, state.flow), losses.LEAST_PIPE_SLOPE)  # if padding
         known_drop = abs(drop[block]) * drop_scale + drop_offset
         if layout.friction.law == losses.DARCY_WEISBACH:
             roughness, reynolds = wide(instant.roughness)[block], wide(instant.reynolds)[block]
@@ -129,7 +135,7 @@ def assemble(plan: Plan, instant: Instant, state: State, work: Scratch) -> None:
         wide(diagonal)[block], wide(inflow)[block] = wide(work.anchor)[block], -wide(instant.demand)[block]
     for block in blocks(weight):
         wide(weight)[block] = 0.0
-    for branch in range(len(plan.start)):
+    for branch in range(len(state.flow)):
         start, end, slot = plan.start[branch], plan.end[branch], plan.elimination.slot[branch]
         conductance = work.conductance[branch]
         carried = state.flow[branch] + conductance * work.excess[branch]
@@ -141,22 +147,24 @@ def assemble(plan: Plan, instant: Instant, state: State, work: Scratch) -> None:
 
 
 @routine
-def advance_links(layout: Layout, plan: Plan, state: State, work: Scratch, is_moving: Values) -> tuple[Values, ...]:
+def advance_links(plan: Plan, state: State, work: Scratch, is_moving: Values) -> tuple[Values, ...]:
     """Returns the sum and the largest of the flow changes, and of the flows."""
     head, change = state.head, work.change
     may_move = widened(1.0 * is_moving) > 0.0
     for block in blocks(head):
         rise = where(may_move & (wide(work.anchor)[block] < 0.1 * ANCHOR), wide(change)[block], 0.0)
         wide(change)[block], wide(head)[block] = rise, wide(head)[block] + rise
-    moved = most_moved = total = largest = 0.0 * work.has_pockets[0]
-    for link in range(len(layout.start)):
-        start, end = plan.start[link], plan.end[link]
-        step = where(is_moving, work.conductance[link] * (work.excess[link] + (change[start] - change[end])), 0.0)
-        flow = state.flow[link] + step
-        state.flow[link], work.drop[link] = flow, head[start] - head[end]
+    moved = most_moved = total = largest = widened(0.0 * is_moving)
+    for block in blocks(work.drop):
+        is_link = wide_shared(plan.is_link, block, head) > 0.0  # the last block may reach into the outlets
+        step = wide(work.conductance)[block] * (wide(work.excess)[block] + _across(plan, change, block))
+        step = where(may_move & is_link, step, 0.0)
+        flow = wide(state.flow)[block] + step
+        wide(state.flow)[block], wide(work.drop)[block] = flow, _across(plan, head, block)
+        size = where(is_link, abs(flow), 0.0)
         moved, most_moved = moved + abs(step), maximum(most_moved, abs(step))
-        total, largest = total + abs(flow), maximum(largest, abs(flow))
-    return moved, most_moved, total, largest
+        total, largest = total + size, maximum(largest, size)
+    return wide_total(moved, head), wide_most(most_moved, head), wide_total(total, head), wide_most(largest, head)
 
 
 @routine
@@ -211,18 +219,25 @@ def advance_switches(
 
 
 @routine
-def residuals(layout: Layout, plan: Plan, instant: Instant, state: State, work: Scratch) -> tuple[Values, ...]:
+def residuals(plan: Plan, instant: Instant, state: State, work: Scratch) -> tuple[Values, ...]:
     """The largest head error and head, and the sum and the largest of the mass errors."""
     inflow = work.change
-    head_error = largest_head = total = worst = 0.0 * work.has_pockets[0]
+    head_error = largest_head = total = worst = widened(0.0 * work.has_pockets[0])
     for block in blocks(inflow):
         wide(inflow)[block] = -wide(instant.demand)[block]
-    for branch in range(len(plan.start)):
+    for branch in range(len(state.flow)):
         inflow[plan.start[branch]] = inflow[plan.start[branch]] - state.flow[branch]
         inflow[plan.end[branch]] = inflow[plan.end[branch]] + state.flow[branch]
-    for link in range(len(layout.start)):
-        head_error = maximum(head_error, abs(work.excess[link]))
-    for node in range(len(inflow)):
-        error = where(work.anchor[node] < ANCHOR, abs(inflow[node]), 0.0)
-        total, worst, largest_head = total + error, maximum(worst, error), maximum(largest_head, abs(state.head[node]))
-    return head_error, largest_head, total, worst
+    for block in blocks(work.drop):
+        is_link = wide_shared(plan.is_link, block, inflow) > 0.0
+        head_error = maximum(head_error, where(is_link, abs(wide(work.excess)[block]), 0.0))
+    for block in blocks(inflow):
+        error = where(wide(work.anchor)[block] < ANCHOR, abs(wide(inflow)[block]), 0.0)
+        total, worst = total + error, maximum(worst, error)
+        largest_head = maximum(largest_head, abs(wide(state.head)[block]))
+    return (
+        wide_most(head_error, inflow),
+        wide_most(largest_head, inflow),
+        wide_total(total, inflow),
+        wide_most(worst, inflow),
+    )

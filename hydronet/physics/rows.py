@@ -10,13 +10,13 @@ from typing import TypeVar
 
 import numpy as np
 
-from hydronet.arrays import Floats, Rows
+from hydronet.arrays import Floats, Indices, Rows
 from hydronet.physics.ops import Values
 
 Record = TypeVar("Record", bound=tuple[object, ...])
 _Lanes = TypeVar("_Lanes")
+_Array = TypeVar("_Array", Floats, Indices)
 BLOCK = 8  # rows are padded to a multiple of this, which is a cache line of numbers
-_PADDING = np.ones(BLOCK)
 
 
 def every(count: int) -> tuple[Values, ...]:
@@ -26,10 +26,6 @@ def every(count: int) -> tuple[Values, ...]:
 def total(values: Values) -> Values:
     """Within a loop over `every`, what this pass adds to a sum."""
     return values.sum()
-
-
-def least(values: Values) -> Values:
-    return values.min()
 
 
 def add_at(rows: Rows, places: Values, values: Values) -> None:
@@ -83,8 +79,24 @@ def widened(by_lane: Values) -> Values:
     return by_lane
 
 
-def padded(shared: Floats) -> Floats:
-    return np.concatenate([shared, _PADDING])
+def wide_take(rows: Rows, places: Indices, block: Values) -> Values:
+    """`rows[places[i]]` for each row i of a block. The places must be `padded`."""
+    return rows[places[block]]
+
+
+def wide_total(values: Values, rows: Rows) -> Values:
+    """For each lane, the sum of what a loop over the blocks of such rows has added up."""
+    return np.sum(values)
+
+
+def wide_most(values: Values, rows: Rows) -> Values:
+    """Likewise, the greatest."""
+    return np.max(values)
+
+
+def padded(shared: _Array) -> _Array:
+    """With zeros after it, for a last block to read."""
+    return np.concatenate([shared, np.zeros(BLOCK, shared.dtype)])
 
 
 def allocate(kind: type[Record], counts: Mapping[str, int], lanes: int) -> Record:

@@ -8,7 +8,18 @@ from hydronet.hydraulics.elements import DEMAND, EMITTER, LEAK
 from hydronet.hydraulics.zones import DRY
 from hydronet.network.codes import CLOSED
 from hydronet.physics.ops import formula, maximum, minimum, routine, where
-from hydronet.physics.rows import add_at, every, least, total
+from hydronet.physics.rows import (
+    add_at,
+    blocks,
+    every,
+    total,
+    wide,
+    wide_most,
+    wide_shared,
+    wide_take,
+    wide_total,
+    widened,
+)
 from hydronet.timeline.progress import Progress
 from hydronet.timeline.tables import Model
 
@@ -46,8 +57,8 @@ class Balance:
 def tally_draws(model: Model, run: Progress) -> None:
     """In every lane: what leaves each junction, the totals of that, and the lowest pressure."""
     layout, draws, instant, rates, supply = model.layout, run.draws, run.instant, run.rates, run.state.supply
-    outlets, junctions, zone, delivered = layout.outlets, model.demands.junctions, layout.zones.of_node, draws.delivered
-    emitted = leaked = inflows = given = needed = short = 0.0 * draws.system_demand[0]
+    outlets, junctions, zone, delivered = layout.outlets, model.junctions, layout.zones.of_node, draws.delivered
+    emitted = leaked = 0.0 * draws.system_demand[0]
     for node in every(len(layout.elevation) if len(outlets.node) else 0):
         delivered[node] = draws.emitter[node] = draws.leakage[node] = 0.0
     for at in every(len(outlets.node)):
@@ -57,19 +68,22 @@ def tally_draws(model: Model, run: Progress) -> None:
         add_at(draws.emitter, node, flow * (role == EMITTER))
         add_at(draws.leakage, node, flow * (role == LEAK))
         emitted, leaked = emitted + total(flow * (role == EMITTER)), leaked + total(flow * (role == LEAK))
-    lowest = emitted + math.inf
-    for at in every(len(junctions)):
-        node = junctions[at]
-        is_dry, required = supply.state[zone[node]] == DRY, instant.required[node]
-        flow = where(is_dry, 0.0, instant.demand[node])
+    inflows = given = needed = short = widened(0.0 * emitted)
+    deepest = inflows - math.inf  # below the ground
+    for block in blocks(delivered):
+        is_junction = wide_shared(junctions.is_junction, block, delivered) > 0.0
+        is_wet = is_junction & (wide_take(supply.state, junctions.zone, block) != DRY)
+        flow = where(is_wet, wide(instant.demand)[block], 0.0)
         if len(outlets.node):
-            flow = flow + delivered[node]
-        delivered[node] = flow
-        inflows, given = inflows - total(minimum(flow, 0.0)), given + total(maximum(flow, 0.0))
-        needed, short = needed + total(maximum(required, 0.0)), short + total(maximum(required - flow, 0.0))
-        lowest = minimum(lowest, least(where(is_dry, math.inf, run.state.head[node] - layout.elevation[node])))
-    rates.from_inflows[0], rates.delivered[0], rates.emitter[0], rates.leakage[0] = inflows, given, emitted, leaked
-    rates.required[0], rates.shortfall[0], draws.lowest_pressure[0] = needed, short, lowest
+            flow = flow + where(is_junction, wide(delivered)[block], 0.0)
+        wide(delivered)[block], required = flow, where(is_junction, wide(instant.required)[block], 0.0)
+        inflows, given = inflows - minimum(flow, 0.0), given + maximum(flow, 0.0)
+        needed, short = needed + maximum(required, 0.0), short + maximum(required - flow, 0.0)
+        depth = wide_shared(junctions.elevation, block, delivered) - wide(run.state.head)[block]
+        deepest = maximum(deepest, where(is_wet, depth, -math.inf))
+    rates.from_inflows[0], rates.delivered[0] = wide_total(inflows, delivered), wide_total(given, delivered)
+    rates.required[0], rates.shortfall[0] = wide_total(needed, delivered), wide_total(short, delivered)
+    rates.emitter[0], rates.leakage[0], draws.lowest_pressure[0] = emitted, leaked, -wide_most(deepest, delivered)
 
 
 @formula

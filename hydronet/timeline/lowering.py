@@ -20,7 +20,7 @@ from hydronet.physics.rows import padded
 from hydronet.timeline import tables
 from hydronet.timeline.energy import lower_tariffs
 from hydronet.timeline.patterns import lower_patterns
-from hydronet.timeline.tables import Actions, Controls, Demands, Model, Rules, Sources, Steps, Tanks
+from hydronet.timeline.tables import Actions, Controls, Demands, Junctions, Model, Rules, Sources, Steps, Tanks
 from hydronet.timeline.tanks import volume_at
 
 _ROOM = CUBIC_FOOT / FOOT**3  # EPANET's rounded cubic foot makes a tank hold 5 parts in a million more
@@ -63,6 +63,7 @@ def lower_model(system: System) -> tuple[Model, list[str]]:
         Steps(times.hydraulic_step, times.report_step, times.rule_step, times.start_clock),
         lower_patterns(network),
         _demands(system),
+        _junctions(system),
         _sources(network, tanks),
         tanks,
         _actions(system, actions, np.array([pump.speed_pattern for pump in paced], int)),
@@ -95,6 +96,15 @@ def _demands(system: System) -> Demands:
     categories = network.demand_node, network.demand_base, _pattern_numbers(network, network.demand_pattern)
     count = int(np.count_nonzero(outlets.role == elements.DEMAND))
     return Demands(system.law.model == "dda", network.junctions, *categories, count, emitter_outlet)
+
+
+def _junctions(system: System) -> Junctions:
+    network = system.network
+    return Junctions(
+        is_junction=padded((network.node_kind == codes.JUNCTION).astype(float)),
+        elevation=padded(network.elevation),
+        zone=padded(system.zones.of_node.astype(np.uint32)),
+    )
 
 
 def _tanks(network: Network) -> Tanks:

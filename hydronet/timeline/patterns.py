@@ -9,7 +9,7 @@ from hydronet.arrays import Floats, Ints, first_places
 from hydronet.network import codes
 from hydronet.network.model import Network
 from hydronet.physics.ops import Values, formula, maximum, minimum, routine, where
-from hydronet.physics.rows import add_at, every, pick, total
+from hydronet.physics.rows import add_at, blocks, every, pick, total, wide
 from hydronet.timeline.progress import Progress
 from hydronet.timeline.tables import Model, Patterns, Variations
 
@@ -55,17 +55,21 @@ def set_demands(model: Model, variations: Variations, run: Progress) -> None:
     """In every lane: what each junction requires, and the outlets that stand for it. An inflow is always fixed."""
     demands, draws, instant, outlets = model.demands, run.draws, run.instant, model.layout.outlets
     required, gross, wants_gross = instant.required, draws.gross, model.rules.reads_system_demand
-    for node in every(len(required)):
-        required[node] = 0.0
+    for block in blocks(required):
+        wide(required)[block] = 0.0
         if wants_gross:
-            gross[node] = 0.0
+            wide(gross)[block] = 0.0
     for category in every(len(demands.node)):
         flow = demands.base[category] * draws.multiplier[demands.pattern[category]]
         add_at(required, demands.node[category], flow)
         if wants_gross:
             add_at(gross, demands.node[category], maximum(flow, 0.0))
     system_demand, has_overrides = 0.0 * draws.system_demand[0], len(variations.overrides.value) > 0
-    for at in every(len(demands.junctions)):
+    is_plain = not (len(variations.demand) or has_overrides or wants_gross)
+    if is_plain:
+        for block in blocks(required):
+            wide(instant.demand)[block] = minimum(wide(required)[block], math.inf if demands.is_fixed else 0.0)
+    for at in every(0 if is_plain else len(demands.junctions)):
         node = demands.junctions[at]
         factor: Values = 1.0
         replacement: Values = math.nan

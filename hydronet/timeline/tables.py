@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from hydronet.arrays import Bools, Floats, Ints
+from hydronet.arrays import Bools, Floats, Indices, Ints
 from hydronet.hydraulics.system import Layout
 
 AT_TIME, AT_CLOCK, ON_TANK, ON_RESERVOIR, ON_PRESSURE = range(5)
@@ -41,6 +41,14 @@ class Demands(NamedTuple):
     pattern: Ints
     outlet_count: int  # the outlets that are demands, which come first
     emitter_outlet: Ints  # by node
+
+
+class Junctions(NamedTuple):
+    """By node, padded, for loops over blocks."""
+
+    is_junction: Floats
+    elevation: Floats
+    zone: Indices
 
 
 class Sources(NamedTuple):
@@ -123,6 +131,7 @@ class Model(NamedTuple):
     steps: Steps
     patterns: Patterns
     demands: Demands
+    junctions: Junctions
     sources: Sources
     tanks: Tanks
     actions: Actions
