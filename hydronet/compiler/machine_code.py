@@ -67,6 +67,7 @@ def _optimise(module: binding.ModuleRef, machine: binding.TargetMachine) -> None
             value.linkage = "internal"
     # The kernels are vectorised by hand, so LLVM's costlier passes would only lengthen the build.
     tuning = binding.create_pipeline_tuning_options(speed_level=2)
+    tuning.loop_unrolling = False
     tuning.loop_vectorization = tuning.slp_vectorization = False
     passes = binding.create_pass_builder(machine, tuning)
     passes.getModulePassManager().run(module, passes)
