@@ -8,7 +8,7 @@ from a `Host`, so one build serves every version of Python.
 import ctypes
 from collections.abc import Iterator
 from functools import cache
-from typing import NamedTuple
+from typing import Generic, NamedTuple
 
 import numpy as np
 
@@ -96,17 +96,19 @@ def _field_names(kind: type) -> Iterator[str]:
         yield from _field_names(hint) if is_record(hint) else [f"{kind.__name__}.{name}"]
 
 
-def conformed(record: Record) -> Record:
-    """With contiguous arrays of exactly the types that its annotations name."""
-    fields = list(record)
-    for at, dtype in _dtypes(type(record)):
-        value: Values = fields[at]
-        fields[at] = conformed(value) if dtype is None else np.ascontiguousarray(value, dtype)
-    return tuple.__new__(type(record), fields)
+class Conformer(Generic[Record]):
+    """Gives a record contiguous arrays of exactly the types that its annotations name."""
 
+    def __init__(self, kind: type[Record]) -> None:
+        hints = list(enumerate(Floats if hint == Table else hint for hint in kind.__annotations__.values()))
+        self._kind = kind
+        self._parts = [(at, Conformer(hint)) for at, hint in hints if is_record(hint)]  # type: ignore[arg-type]
+        self._dtypes = [(at, DTYPES[hint]) for at, hint in hints if hint in DTYPES]
 
-@cache
-def _dtypes(kind: type) -> list[tuple[int, np.dtype[np.generic] | None]]:
-    """By place, the dtype of each array, and None for each record."""
-    hints = (Floats if hint == Table else hint for hint in kind.__annotations__.values())
-    return [(at, DTYPES.get(hint)) for at, hint in enumerate(hints) if hint in DTYPES or is_record(hint)]
+    def __call__(self, record: Record) -> Record:
+        fields: list[Values] = list(record)
+        for at, part in self._parts:
+            fields[at] = part(fields[at])
+        for at, dtype in self._dtypes:
+            fields[at] = np.ascontiguousarray(fields[at], dtype)
+        return tuple.__new__(self._kind, fields)

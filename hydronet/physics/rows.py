@@ -4,9 +4,9 @@ Python holds one scenario, and takes a loop over `every` in one pass with all it
 holds a scenario in each lane, and takes the indices one by one. `hydronet.compiler` has its side of each.
 """
 
+from collections import Counter
 from collections.abc import Iterable, Mapping
-from functools import cache
-from typing import TypeVar
+from typing import Generic, TypeVar
 
 import numpy as np
 
@@ -99,32 +99,35 @@ def padded(shared: _Array) -> _Array:
     return np.concatenate([shared, np.zeros(BLOCK, shared.dtype)])
 
 
-def allocate(kind: type[Record], counts: Mapping[str, int], lanes: int) -> Record:
-    """A record of zeroed rows, in one block of memory. `counts` gives the number of rows for each mark."""
-    padded = {mark: count + -count % BLOCK for mark, count in counts.items()}
-    memory = np.zeros(sum(map(padded.__getitem__, _marks(kind))) * lanes + BLOCK)
-    memory = memory[-memory.__array_interface__["data"][0] // 8 % BLOCK :][: len(memory) - BLOCK]
-    block, used = memory if lanes == 1 else memory.reshape(-1, lanes), 0
+class Allocator(Generic[Record]):
+    """Makes records of zeroed rows, each in one block of memory."""
 
-    def filled(record: type[Record]) -> Record:
-        nonlocal used
+    def __init__(self, kind: type[Record]) -> None:
+        self._kind = kind
+        self._fields: list[str | Allocator[tuple[object, ...]]] = [
+            hint.__metadata__[0] if hasattr(hint, "__metadata__") else Allocator(hint)
+            for hint in kind.__annotations__.values()
+        ]
+        self._marks: Counter[str] = Counter()
+        for field in self._fields:
+            self._marks.update([field] if isinstance(field, str) else field._marks)
+
+    def allocate(self, counts: Mapping[str, int], lanes: int) -> Record:
+        """`counts` gives the number of rows for each mark."""
+        size = lanes * sum(number * (counts[mark] + -counts[mark] % BLOCK) for mark, number in self._marks.items())
+        memory = np.zeros(size + BLOCK)
+        memory = memory[-memory.__array_interface__["data"][0] // 8 % BLOCK :][:size]
+        return self._laid_out(memory if lanes == 1 else memory.reshape(-1, lanes), 0, counts)[0]
+
+    def _laid_out(self, memory: Floats, used: int, counts: Mapping[str, int]) -> tuple[Record, int]:
+        """With the rows that are used after it."""
         fields: list[object] = []
-        for mark in _fields(record):
-            if isinstance(mark, str):
-                fields.append(block[used : used + counts[mark]])
-                used += padded[mark]
+        for field in self._fields:
+            if isinstance(field, str):
+                end = used + counts[field]
+                fields.append(memory[used:end])
+                used = end + -end % BLOCK
             else:
-                fields.append(filled(mark))
-        return tuple.__new__(record, fields)
-
-    return filled(kind)
-
-
-@cache
-def _fields(kind: type) -> tuple[str | type, ...]:
-    return tuple(getattr(hint, "__metadata__", (hint,))[0] for hint in kind.__annotations__.values())
-
-
-@cache
-def _marks(kind: type) -> tuple[str, ...]:
-    return tuple(mark for field in _fields(kind) for mark in ((field,) if isinstance(field, str) else _marks(field)))
+                record, used = field._laid_out(memory, used, counts)
+                fields.append(record)
+        return tuple.__new__(self._kind, fields), used

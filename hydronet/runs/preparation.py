@@ -8,11 +8,11 @@ from hydronet.arrays import Ints
 from hydronet.hydraulics.equations import Branches
 from hydronet.hydraulics.start import guessed_head
 from hydronet.hydraulics.system import NOTHING, System
-from hydronet.kernels.calling import conformed
+from hydronet.kernels.calling import Conformer
 from hydronet.kernels.plan import Plan, make_plan
 from hydronet.network.model import Network
 from hydronet.physics.outlets import DemandLaw
-from hydronet.physics.rows import allocate
+from hydronet.physics.rows import Allocator
 from hydronet.runs.variations import lower_overrides
 from hydronet.timeline.concerns import CONCERNS
 from hydronet.timeline.loading import load_friction
@@ -21,6 +21,8 @@ from hydronet.timeline.progress import Progress
 from hydronet.timeline.tables import Course, Model, Start
 
 _MOST_KEPT = 4
+_PROGRESS = Allocator(Progress)
+_conformed_model, _conformed_plan = Conformer(Model), Conformer(Plan)
 _kept: dict[tuple[int, DemandLaw], "Setup"] = {}
 _keeping = threading.Lock()
 
@@ -76,11 +78,11 @@ class Setup:
         """What the kernels read; None for a network that they cannot take."""
         if is_stable not in self._compiled:
             plan = make_plan(self.system, is_stable)
-            self._compiled[is_stable] = None if plan is None else (conformed(self.model), conformed(plan))
+            self._compiled[is_stable] = None if plan is None else (_conformed_model(self.model), _conformed_plan(plan))
         return self._compiled[is_stable]
 
     def new_progress(self, lanes: int) -> Progress:
-        progress = allocate(Progress, self.counts, lanes)
+        progress = _PROGRESS.allocate(self.counts, lanes)
         load_friction(self.model, progress)
         return progress
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hydronet.arrays import Bools, Floats
-from hydronet.kernels.calling import conformed
+from hydronet.kernels.calling import Conformer
 from hydronet.kernels.engine import kernel, uses_kernels
 from hydronet.network.model import Network
 from hydronet.network.quality_data import CHEMICAL
@@ -51,7 +51,7 @@ class Transport:
         self._time, self._is_lost = 0, False
         if uses_kernels():
             self._carry = kernel(transport, 1)
-            self._pipework, self._water = conformed(self._pipework), conformed(self._water)
+            self._pipework, self._water = Conformer(Pipework)(self._pipework), Conformer(Water)(self._water)
 
     def follow(self, summary: Floats, is_due: Bools, flow: Floats, demand: Floats) -> tuple[Floats, Floats]:
         """From rows of `reports.SUMMARY`, the qualities by node and by link, with a row for each that is due.

@@ -19,7 +19,7 @@ from hydronet.hydraulics.system import NOTHING, System
 from hydronet.kernels.engine import kernel, uses_kernels
 from hydronet.kernels.plan import Limits, Plan, Scratch
 from hydronet.kernels.run import FINISHED, GAVE_UP, run_on
-from hydronet.physics.rows import allocate, lane
+from hydronet.physics.rows import Allocator, lane
 from hydronet.runs.faults import timeline_failure
 from hydronet.runs.preparation import Setup
 from hydronet.runs.variations import EMPTY, unvaried
@@ -32,6 +32,7 @@ from hydronet.timeline.tables import Course, Model, Reports, Start, Variations
 
 _KERNEL_ITERATIONS = 50  # a solve that needs more needs the numpy driver's remedies
 _LINK_SOLVES_IN_A_CALL = 1_000_000
+_SCRATCH = Allocator(Scratch)
 
 
 @dataclass(frozen=True)
@@ -126,7 +127,7 @@ class Runner:
 
     def _take_kernel(self, model: Model, plan: Plan) -> None:
         setup, stopping, code, run = self.setup, self.settings.stopping, kernel(run_on, self._lanes), self.run
-        work = allocate(Scratch, setup.counts | {"entry": len(plan.elimination.row) + 1}, self._lanes)
+        work = _SCRATCH.allocate(setup.counts | {"entry": len(plan.elimination.row) + 1}, self._lanes)
         iterations = min(stopping.max_iterations or _KERNEL_ITERATIONS, _KERNEL_ITERATIONS)
         solves = _LINK_SOLVES_IN_A_CALL // (setup.system.link_count + 20) + 1
         limits = Limits(float(stopping.tolerance), int(iterations), solves, setup.event_room)

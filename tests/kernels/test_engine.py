@@ -12,13 +12,13 @@ import pytest
 
 import hydronet
 from hydronet.kernels import store
-from hydronet.kernels.calling import conformed
+from hydronet.kernels.calling import Conformer
 from hydronet.kernels.engine import kernel
 from hydronet.kernels.targets import X86, architecture, runnable_targets
 from hydronet.physics.ops import FORMULAS, ROUTINES
 from hydronet.quality.lowering import first_water, lower_pipework
 from hydronet.quality.substance import chosen_substance
-from hydronet.quality.tables import HydraulicSteps
+from hydronet.quality.tables import HydraulicSteps, Pipework, Water
 from hydronet.quality.transport import transport
 from tests.reference import epanet
 from tests.support import LIBRARY, ROOT, TOWN, python, run
@@ -139,7 +139,7 @@ def test_every_compiled_function_counts_as_source_of_the_kernels():
 @pytest.mark.parametrize("wrong", [np.zeros(4, np.int32), np.zeros(4), np.zeros(8, np.int64)[::2], [0, 0, 0, 0]])
 def test_a_kernel_refuses_an_array_that_it_would_misread(wrong):
     network = hydronet.read(TOWN)
-    pipework = conformed(lower_pipework(network, chosen_substance(network, "age")))
+    pipework = Conformer(Pipework)(lower_pipework(network, chosen_substance(network, "age")))
     steps = HydraulicSteps(*[np.zeros(0)] * 7)._replace(seconds=wrong)
     with pytest.raises(TypeError, match=r"HydraulicSteps\.seconds is not"):
-        kernel(transport, 1)(pipework, conformed(first_water(network, pipework)), steps)
+        kernel(transport, 1)(pipework, Conformer(Water)(first_water(network, pipework)), steps)
