@@ -1,7 +1,8 @@
 """An instant of a run, as a network of its own."""
 
+import math
 from bisect import bisect_right
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import groupby
 
@@ -9,16 +10,17 @@ import numpy as np
 
 from hydronet.errors import NoSolutionError
 from hydronet.inp.reader import NetworkLike, as_network
-from hydronet.network.clock import report_times
+from hydronet.network import codes
+from hydronet.network.clock import is_peak, report_times
 from hydronet.network.demand_overrides import DemandOverrides, turning_times
 from hydronet.network.model import Network
 from hydronet.network.records import Tank
 from hydronet.network.shifting import starting_at
+from hydronet.network.units import DAY
 from hydronet.runs.simulate import Run
 from hydronet.runs.times import whole_seconds
 from hydronet.timeline.patterns import Timetable
 
-PEAK = "peak"
 _ROUNDING = 1e-9
 
 
@@ -36,11 +38,11 @@ def snapshot(
     """A network whose time 0 is that instant of the run: tanks, statuses and demands are as the run left them, and
     patterns, controls, rules and timed changes go on from there.
 
-    `time` is in seconds, or "peak" for the report time with the greatest demand. The other arguments are those of
+    `time` is in seconds, or "peak" for the time of the greatest demand. The other arguments are those of
     the run, as in `simulate`. Raises NoSolutionError if the run ends before then.
     """
     network = as_network(network)
-    seconds = peak_time(network) if time == PEAK else whole_seconds("time", time)
+    seconds = seconds_of(network, "time", time)
     run = Run(
         network,
         at=seconds,
@@ -63,16 +65,33 @@ def snapshot(
     )
 
 
+def seconds_of(network: Network, name: str, time: float | str) -> int:
+    """For an argument that is in seconds, or is "peak"."""
+    return peak_time(network) if is_peak(time) else whole_seconds(name, time)
+
+
 def peak_time(network: Network) -> int:
-    """The first report time at which junctions require most. Inflows do not count against it."""
-    timetable, times = Timetable(network), report_times(network.times, network.times.duration)
-    turns = turning_times(network)
+    """The first report time at which junctions require most. Inflows do not count against it.
+
+    A network without a duration has its peak within one cycle of its demand patterns.
+    """
+    timetable, turns = Timetable(network), turning_times(network)
+    times: Sequence[int] = report_times(network.times, network.times.duration)
+    if not network.times.duration:
+        times = sorted({0, *timetable.changes_before(_demand_cycle(network)).tolist(), *turns})
     totals = []
     for _, alike in groupby(times, lambda time: bisect_right(turns, time)):
         span = list(alike)
         overrides = DemandOverrides.at(network, span[0])
         totals += [np.maximum(overrides.applied_to(timetable.required(time)), 0).sum() for time in span]
     return times[int(np.argmax(np.array(totals) >= max(totals) * (1 - _ROUNDING)))]
+
+
+def _demand_cycle(network: Network) -> int:
+    """Seconds until the demands repeat. A long common cycle is cut to a week, or to the longest pattern."""
+    used = set(network.demand_pattern.tolist()) - {codes.NO_PATTERN}
+    lengths = [len(network.patterns[pattern]) * network.times.pattern_step for pattern in used]
+    return min(math.lcm(*lengths), max([7 * DAY, *lengths]))
 
 
 def _holding(tank: Tank, level: float) -> Tank:

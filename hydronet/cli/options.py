@@ -9,7 +9,7 @@ import click
 
 from hydronet.cli import flags
 from hydronet.hydraulics.methods import METHODS
-from hydronet.network.clock import TIME_FORMS, is_time_of_day, parse_time
+from hydronet.network.clock import PEAK, TIME_FORMS, is_peak, is_time_of_day, parse_time
 
 Callback = Callable[..., None]
 Decorator = Callable[[Callback], Callback]
@@ -81,7 +81,7 @@ class Moment(Time):
         return "TIME|peak"
 
     def convert(self, value: object, param: click.Parameter | None, ctx: click.Context | None) -> str:
-        return "peak" if str(value).strip().lower() == "peak" else super().convert(value, param, ctx)
+        return PEAK if is_peak(value) else super().convert(value, param, ctx)
 
 
 class Span(click.ParamType):

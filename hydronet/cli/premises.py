@@ -1,6 +1,7 @@
 """How the network that is solved differs from the file's: its changes, and the time of --at."""
 
-from functools import cached_property
+from collections.abc import Iterable
+from functools import cache, cached_property
 from typing import TYPE_CHECKING, Literal
 
 import click
@@ -16,7 +17,7 @@ from hydronet.network.clock import time_words
 from hydronet.network.model import Network
 from hydronet.network.vocabulary import Change
 from hydronet.output.changes import ChangeLog
-from hydronet.sheets.change_words import parse_changes
+from hydronet.sheets.change_words import names_peak, parse_changes
 
 if TYPE_CHECKING:
     from hydronet.sheets.scenario_table import ScenarioTable
@@ -31,18 +32,25 @@ class Premises(Inputs):
     @cached_property
     def changes(self) -> list[Change]:
         """Those of --scenario, then those of --set."""
+        return self._listed + self._parsed(self.flags.get("set", ()))
+
+    def _parsed(self, texts: Iterable[str]) -> list[Change]:
+        return parse_changes(texts, self.model, lambda: self._peak, self.flags["units"] == "si")
+
+    @cached_property
+    def _listed(self) -> list[Change]:
         table, name = self.flags.get("scenarios"), self.flags.get("scenario")
         if name is not None and not table:
             raise click.UsageError("--scenario needs the table that has it: add --scenarios FILE.csv.")
         is_applied = table and not self._lists_scenarios
-        listed = self.scenario_table().named(name) if is_applied else []
-        return listed + parse_changes(self.flags.get("set", ()), self.model, self.flags["units"] == "si")
+        return self.scenario_table().named(name) if is_applied else []
 
     def scenario_table(self) -> "ScenarioTable":
         from hydronet.sheets.scenario_table import read_scenario_table
 
         assert self.flags["scenarios"]
-        return read_scenario_table(self.flags["scenarios"], self.model, **self.sheet_format())
+        peak = cache(lambda: self._peak_after([]))
+        return read_scenario_table(self.flags["scenarios"], self.model, peak, **self.sheet_format())
 
     @cached_property
     def network(self) -> Network:
@@ -54,12 +62,24 @@ class Premises(Inputs):
         """The seconds of --at."""
         if self.flags.get("at") != "peak":
             return self.time("at") if "at" in self.flags else None
+        if not self.model.times.duration:
+            if self._peak:
+                tell("note", "The file has no duration, so the peak is taken from one cycle of its patterns.")
+            else:
+                message = "The file has no duration, and no pattern raises its demand, so its peak is time 0."
+                announce(Notice("peak-assumed", f"{message} For another instant, give --at a time."))
+        return self._peak
+
+    @cached_property
+    def _peak(self) -> int:
+        return self._peak_after(self._listed)
+
+    def _peak_after(self, listed: list[Change]) -> int:
+        """A --set that is timed by the peak does not move it."""
         from hydronet.analysis.snapshot import peak_time
 
-        if not self.network.times.duration:
-            message = "The file has no duration, so its peak is time 0. For another instant, give --at a time."
-            announce(Notice("peak-assumed", message))
-        return peak_time(self.network)
+        others = self._parsed(text for text in self.flags.get("set", ()) if not names_peak(text))
+        return peak_time(changed(self.model, listed + others))
 
     @cached_property
     def change_log(self) -> ChangeLog:

@@ -15,6 +15,7 @@ _SECONDS_IN = {"SEC": 1, "MIN": MINUTE, "HOU": HOUR, "HR": HOUR, "DAY": DAY}
 _ONE_LETTER = {"S": 1, "H": HOUR, "D": DAY}
 _HALF_DAY = DAY // 2
 _LONGEST_TEXT = 60
+PEAK = "peak"
 TIME_FORMS = "Write a time as 7.5, 7:30, 7:30:00, 90 MIN, 2 DAYS or 7:30 PM."
 
 
@@ -34,6 +35,10 @@ def parse_time(text: str) -> float | None:
     if size is None or (len(parts) > 1 and size != HOUR):
         return None
     return hours * size
+
+
+def is_peak(time: object) -> bool:
+    return isinstance(time, str) and time.strip().lower() == PEAK
 
 
 def is_time_of_day(text: str) -> bool:

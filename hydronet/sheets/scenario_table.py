@@ -12,7 +12,7 @@ from hydronet.network import codes
 from hydronet.network.model import Network
 from hydronet.network.selection import BY_ID, narrowness
 from hydronet.network.vocabulary import FULLY_OPEN, PARAMETERS, Change, checked, parameter_key, status_code, target
-from hydronet.sheets.change_words import ChangeMeasures, time_span
+from hydronet.sheets.change_words import ChangeMeasures, Peak, time_span
 from hydronet.sheets.headers import UNIT_COLUMN, plain
 from hydronet.sheets.sheet import Row, Sheet
 
@@ -42,11 +42,11 @@ class ScenarioTable:
 
 
 def read_scenario_table(
-    path: FilePath, network: Network, *, si: bool = False, encoding: str | None = None
+    path: FilePath, network: Network, peak: Peak, *, si: bool = False, encoding: str | None = None
 ) -> ScenarioTable:
     """From the columns scenario, id, parameter and value, and perhaps time and until."""
     sheet = Sheet(path, _REQUIRED | _TIMES | UNIT_COLUMN, list(_REQUIRED), encoding)
-    reader = _Reader(sheet, network, ChangeMeasures(network, si))
+    reader = _Reader(sheet, network, ChangeMeasures(network, si), peak)
 
     def is_record(row: Row) -> bool:
         if "parameter" in row.cells:
@@ -66,8 +66,8 @@ def read_scenario_table(
 
 
 class _Reader:
-    def __init__(self, sheet: Sheet, network: Network, measures: ChangeMeasures) -> None:
-        self._sheet, self._network, self._measures = sheet, network, measures
+    def __init__(self, sheet: Sheet, network: Network, measures: ChangeMeasures, peak: Peak) -> None:
+        self._sheet, self._network, self._measures, self._peak = sheet, network, measures, peak
         self.scenarios: dict[str, list[Change]] = {}
         self._lines: dict[tuple[object, ...], int] = {}
 
@@ -104,7 +104,7 @@ class _Reader:
             return None
         if parameter == "demand_factor" and value < 0:
             sheet.warn(row, "value-unlikely", "A negative factor turns a demand into an inflow.")
-        span = time_span(self._time(row, "time"), self._time(row, "until"), network.times.start_clock)
+        span = time_span(self._time(row, "time"), self._time(row, "until"), network.times.start_clock, self._peak)
         if span[1] == 0:
             raise InputError(Problem("The column 'until' ends the row at time 0.", "Leave it empty for no end."))
         return checked(network, Change(name, parameter, elements, value, *span), self._measures.length)
