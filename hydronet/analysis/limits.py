@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hydronet.analysis.limit_set import FAMILIES, MOST_DELIVERED, OF_QUALITY, Limit, LimitSet, read_limit_set
+from hydronet.analysis.usual_limits import usual_pressures, usual_velocities
 from hydronet.analysis.violations import Violation, against_baseline, with_waivers
 from hydronet.arrays import Floats, Ints, pd
 from hydronet.errors import InputError, Notice, Problem, counted, wrong_kind
@@ -17,13 +18,13 @@ from hydronet.inp.reader import FilePath
 from hydronet.network.demand_overrides import drawing_junctions
 from hydronet.network.model import Network
 from hydronet.network.selection import BY_ID, narrowness, select
+from hydronet.network.units import Units
 from hydronet.physics.status import NEGATIVE_PRESSURE
 from hydronet.runs.simulate import Run
 from hydronet.runs.simulation import Simulation
 from hydronet.runs.solution import Solution
 
 Range = tuple[float | None, float | None]
-USUAL_PRESSURE, USUAL_VELOCITY = (26.0, 50.0), (0.3, 2.0)
 Results = Solution | Iterable[Solution]
 _FAILING = ("failed", "new", "worse", "longer")
 _OWN_WARNINGS = ("waiver-unused", "baseline-failed", "limits-untested")
@@ -59,12 +60,14 @@ class Check:
         return pd.DataFrame(map(asdict, self.violations), columns=list(Violation.__dataclass_fields__))
 
 
-def design_limits(**ranges: Range | None) -> tuple[Limit, ...]:
+def design_limits(units: Units, **ranges: Range | None) -> tuple[Limit, ...]:
     """The limits asked for; the usual ones for pressure and velocity if there are none."""
     given = {quantity: checked_range(quantity, pair) for quantity, pair in ranges.items() if pair is not None}
     return tuple(
         Limit(quantity, side, value)
-        for quantity, pair in (given or {"pressure": USUAL_PRESSURE, "velocity": USUAL_VELOCITY}).items()
+        for quantity, pair in (
+            given or {"pressure": usual_pressures(units), "velocity": usual_velocities(units)}
+        ).items()
         for side, value in zip(("min", "max"), pair, strict=True)
         if value is not None
     )
@@ -96,7 +99,8 @@ def check(
     """Test a solution, or the periods of a run, against (least, greatest) limits; None leaves a side open.
 
     `pressure` (m) and the least share `delivered` apply to consumers; `velocity` (m/s) and `gradient`
-    (head loss in m per m) to open pipes. With no limits: 26 to 50 m, and 0.3 to 2 m/s.
+    (head loss in m per m) to open pipes. With no limits: 26 to 50 m, and 0.3 to 2 m/s;
+    for a file in US units, 35 to 70 psi, and 1 to 6.5 ft/s.
     Under fixed demands, a consumer at negative pressure counts as getting nothing. The greatest `age` (s) and the
     `concentration` (in the file's unit) apply to consumers too, in a run that follows them.
 
@@ -111,7 +115,7 @@ def check(
     first, periods = _periods("results", results)
     if not isinstance(limits, LimitSet):
         limits = LimitSet() if limits is None else read_limit_set(limits, first.network)
-    limits, untested = _testable(_with_ranges(limits, ranges), first)
+    limits, untested = _testable(_with_ranges(limits, ranges, first.network.units), first)
     now = _breaches(results, periods, limits)
     found, unused = with_waivers(now.violations, limits.waivers, first.network)
     warnings = [*now.warnings, *untested, *([] if now.failure else unused)]
@@ -135,11 +139,11 @@ def with_outcome(result: Check, run: Run | Simulation) -> Check:
     return replace(result, failure=run.failure, warnings=(*run.warnings, *own))
 
 
-def _with_ranges(limits: LimitSet, ranges: dict[str, Range | None]) -> LimitSet:
+def _with_ranges(limits: LimitSet, ranges: dict[str, Range | None], units: Units) -> LimitSet:
     """A range takes the place of the set's general limits of its quantity."""
     kept = [limit for limit in limits.general if ranges[limit.quantity] is None and not math.isnan(limit.value)]
     is_complete = (limits.general or limits.local) and all(pair is None for pair in ranges.values())
-    return replace(limits, general=kept if is_complete else [*design_limits(**ranges), *kept])
+    return replace(limits, general=kept if is_complete else [*design_limits(units, **ranges), *kept])
 
 
 def _testable(limits: LimitSet, solution: Solution) -> tuple[LimitSet, list[Notice]]:

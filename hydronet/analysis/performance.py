@@ -71,7 +71,8 @@ def performance(
 ) -> Performance:
     """Score a solution, a run, or the centroids of a fuzzy result. Raises NoSolutionError if it did not converge.
 
-    `required_pressure` (m) is for Todini's index: by default that of a pressure-driven file, and otherwise 30 m.
+    `required_pressure` (m) is for Todini's index: by default that of a pressure-driven file, and otherwise 30 m,
+    or 40 psi for a file in psi.
     """
     curves = checked_curves(curves)
     if isinstance(result, Simulation | Run):

@@ -8,17 +8,17 @@ What fills a tank is taken off it, so that the index does not depend on the datu
 
 import numpy as np
 
+from hydronet.analysis.usual_limits import usual_service_pressure
 from hydronet.errors import InputError
 from hydronet.network import codes
 from hydronet.network.model import Network
 from hydronet.runs.solution import Solution
 
-_USUAL_PRESSURE = 30.0
-
 
 def resilience_pressure(network: Network, given: float | None) -> float:
     if given is None:
-        return network.options.required_pressure if network.options.pressure_driven else _USUAL_PRESSURE
+        options = network.options
+        return options.required_pressure if options.pressure_driven else usual_service_pressure(network.units)
     if not np.isfinite(given):
         raise InputError(f"The required pressure is {given}; give a finite one.")
     return given

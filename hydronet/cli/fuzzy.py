@@ -65,7 +65,9 @@ def command(**flags: Unpack[Flags]) -> None:
     request = Request(flags)
     units = request.units
     limits = design_limits(
-        pressure=request.span("pressure", units.pressure), velocity=request.span("velocity", units.velocity)
+        request.model.units,
+        pressure=request.span("pressure", units.pressure),
+        velocity=request.span("velocity", units.velocity),
     )
     with request.reporting_failure():
         result = fuzzy_result(request)

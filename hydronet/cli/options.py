@@ -207,10 +207,10 @@ def input_file(flag: str, meaning: str, suffix: str = "csv") -> Decorator:
 
 
 pressure_limits = click.option(
-    "--pressure", type=Span("pressure"), help="Limits of pressure at consumers. [usual: 26:50 m]"
+    "--pressure", type=Span("pressure"), help="Limits of pressure at consumers. [usual: 26:50 m, 35:70 psi]"
 )
 velocity_limits = click.option(
-    "--velocity", type=Span("velocity"), help="Limits of velocity in pipes. [usual: 0.3:2 m/s]"
+    "--velocity", type=Span("velocity"), help="Limits of velocity in pipes. [usual: 0.3:2 m/s, 1:6.5 ft/s]"
 )
 seed = click.option("--seed", type=click.IntRange(0), default=0, help="Of the random numbers. [default: 0]")
 jobs = click.option("--jobs", type=click.IntRange(1, 1024), help="Threads. [default: one for each core]")

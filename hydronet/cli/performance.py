@@ -37,7 +37,7 @@ def command(**flags: Unpack[Flags]) -> None:
     """Score each junction, each pipe and the whole network at one instant, from 0 (worst) to 1 (best).
 
     With --eps it is scored at each report time, and over the run by a mean that is weighted by demand.
-    Todini's resilience index is given too, for --required-pressure (by default the file's, or 30 m).
+    Todini's resilience index is given too, for --required-pressure (by default the file's, or 30 m or 40 psi).
 
     \b
     Examples:

@@ -98,7 +98,7 @@ def check_page(
             block = with_clock(block, network) if is_run else block.without("time", "periods")
         blocks.append(block)
     if result.violations and baseline is None and not has_file:
-        blocks += [_USUAL] * (result.limits == design_limits())
+        blocks += [_USUAL] * (result.limits == design_limits(network.units))
         blocks.append(_OTHER_WAYS)
     document: dict[str, object] = {
         "passed": result.passed,

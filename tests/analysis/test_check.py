@@ -43,7 +43,7 @@ def test_only_consumers_and_open_pipes_count_and_cut_off_ones_fail():
 
 def test_the_usual_limits_are_in_the_files_units():
     limits = {(quantity, round(limit, 1)) for _, quantity, _, limit in violations(LIBRARY / "Net1.inp")}
-    assert limits == {("pressure", 71.1), ("velocity", 1.0)}
+    assert limits == {("pressure", 70), ("velocity", 1.0)}
 
 
 def test_junit(write, tmp_path):

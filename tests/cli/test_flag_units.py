@@ -83,3 +83,14 @@ def test_only_ratios_are_plain_numbers():
     flags = [each for command in main.commands.values() for each in command.params]
     plain = {each.name for each in flags if isinstance(each.type, options.Number) and each.type.name != "share"}
     assert plain == {"tolerance", "min_ns", "min_index"}
+
+
+@pytest.mark.parametrize("command", ["check", "batch --samples 2 --demand 1%"])
+def test_the_usual_limits_are_round_in_us_units(write, command):
+    text = run(*command.split(), write(US_LOOP), code=None).stdout
+    assert "35 psi" in text and "70 psi" in text
+
+
+def test_the_usual_limits_follow_the_file_and_not_the_units_of_the_results(write):
+    limits = run_json("check", write(US_LOOP), "--units", "si", code=1)["limits"]
+    assert [words.split()[-2][:5] for words in limits] == ["24.62", "49.24", "0.304", "1.981"]

@@ -8,9 +8,10 @@ from typing import Generic, TypedDict, TypeVar
 import numpy as np
 
 from hydronet.analysis.forecast import Forecast
-from hydronet.analysis.limits import USUAL_PRESSURE, Range, checked_range
+from hydronet.analysis.limits import Range, checked_range
 from hydronet.analysis.study.sources import Piece, Source
 from hydronet.analysis.study.spread import PressureTally, Spread, breaches
+from hydronet.analysis.usual_limits import usual_pressures
 from hydronet.errors import InputError, Notice, counted, named
 from hydronet.network.codes import EMITTER, JUNCTION, SETTING, STATUS
 from hydronet.network.model import Network
@@ -66,7 +67,7 @@ class Study(ABC, Generic[_Answer, _Results]):
         self.network, self.source, self._percents, self._progress = network, source, sorted(set(percentiles)), progress
         self.law = demand_law(network.options, demand_model, min_pressure, required_pressure)
         self._opening_warnings = law_warnings(network, self.law, min_pressure, required_pressure)
-        self.limits = USUAL_PRESSURE if pressure is None else checked_range("pressure", pressure)
+        self.limits = usual_pressures(network.units) if pressure is None else checked_range("pressure", pressure)
         self._by_node = PressureTally(network.node_kind == JUNCTION)
         self._was_cut_off, self.failed = np.zeros(len(network.node_ids), bool), 0
         self._failures: dict[str, Notice] = {}

@@ -5,8 +5,9 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
 
-from hydronet.analysis.limits import USUAL_PRESSURE, USUAL_VELOCITY, Check, Range, Results, check, with_outcome
+from hydronet.analysis.limits import Check, Range, Results, check, with_outcome
 from hydronet.analysis.penalties import Curves
+from hydronet.analysis.usual_limits import usual_pressures, usual_velocities
 from hydronet.errors import wrong_kind
 from hydronet.inp.reader import FilePath
 from hydronet.network.units import Units
@@ -72,7 +73,7 @@ def make_report(
     network = results.network
     run = None if isinstance(results, Solution) else results
     history = History(network, run.duration if run else 0, results.substance)
-    checked = _with_usual_limits(judge)(history.watching(periods))
+    checked = _with_usual_limits(judge, network.units)(history.watching(periods))
     checked = with_outcome(checked, run) if run else checked
     shown, times = history.worst.period, history.map.times.tolist()
     is_through_time = run is not None and len(times) > 1
@@ -107,10 +108,11 @@ def make_report(
     )
 
 
-def _with_usual_limits(judge: "partial[Check]") -> Callable[[Results], Check]:
+def _with_usual_limits(judge: "partial[Check]", units: Units) -> Callable[[Results], Check]:
     """Nearly every network has slow pipes by the hundred, so they are flagged only on request."""
     is_asked = any(value is not None for value in judge.keywords.values())
-    return judge if is_asked else partial(check, pressure=USUAL_PRESSURE, velocity=(None, USUAL_VELOCITY[1]))
+    usual = partial(check, pressure=usual_pressures(units), velocity=(None, usual_velocities(units)[1]))
+    return judge if is_asked else usual
 
 
 def _overview(run: Run | Simulation | None, history: History, units: Units) -> Summary:
