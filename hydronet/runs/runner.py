@@ -32,6 +32,7 @@ from hydronet.timeline.tables import Course, Model, Reports, Start, Variations
 
 _KERNEL_ITERATIONS = 50  # a solve that needs more needs the numpy driver's remedies
 _LINK_SOLVES_IN_A_CALL = 1_000_000
+_LARGE, _LINKS_BY_NODE_IN_A_MESH = 5000, 1.6  # a real network has about 1.2 links for each node
 _SCRATCH = Allocator(Scratch)
 
 
@@ -69,13 +70,14 @@ class Halt(NamedTuple):
 class Runner:
     """Holds the lanes of one thread. `begin` some scenarios, then `advance` for as long as that returns True.
 
-    The numpy engine has one lane, however many are asked for.
+    `lanes` are asked for by a caller with many solves to do. The numpy engine has one lane in any case.
     """
 
-    def __init__(self, setup: Setup, settings: Settings, lanes: int = 1) -> None:
+    def __init__(self, setup: Setup, settings: Settings, lanes: int | None = None) -> None:
         self.setup, self.settings = setup, settings
-        compiled = setup.compiled(settings.is_stable) if settings.suit_kernel and uses_kernels() else None
-        self._lanes = lanes if compiled else 1
+        wants_kernel = settings.suit_kernel and (lanes is not None or not _is_large_mesh(setup.system))
+        compiled = setup.compiled(settings.is_stable) if wants_kernel and uses_kernels() else None
+        self._lanes = lanes if lanes and compiled else 1
         self.run = setup.new_progress(self._lanes)
         self._phase = self.run.clock.phase.reshape(-1)
         self._kernel: Callable[[Course, Variations, Reports], int] | None = None
@@ -218,6 +220,11 @@ class Runner:
         failure = self._failures[number] if is_solvers else timeline_failure(self.setup, run)
         self.halts.append(Halt(int(clock.scenario[0]), int(clock.time[0] - clock.seconds[0]), failure))
         clock.phase[0], clock.must_restart[0] = DUE if clock.seconds[0] else IDLE, 1.0
+
+
+def _is_large_mesh(system: System) -> bool:
+    """Listing its factorisation for a kernel takes longer than several solves with the numpy engine's library."""
+    return system.link_count >= max(_LARGE, _LINKS_BY_NODE_IN_A_MESH * system.node_count)
 
 
 def kernel_trace(reports: Reports, iterations: int, known: list[TraceRow]) -> list[TraceRow]:
