@@ -100,9 +100,11 @@ class Conformer(Generic[Record]):
     """Gives a record contiguous arrays of exactly the types that its annotations name."""
 
     def __init__(self, kind: type[Record]) -> None:
-        hints = list(enumerate(Floats if hint == Table else hint for hint in kind.__annotations__.values()))
+        hints: list[tuple[int, Values]] = list(
+            enumerate(Floats if hint == Table else hint for hint in kind.__annotations__.values())
+        )
         self._kind = kind
-        self._parts = [(at, Conformer(hint)) for at, hint in hints if is_record(hint)]  # type: ignore[arg-type]
+        self._parts = [(at, Conformer(hint)) for at, hint in hints if is_record(hint)]
         self._dtypes = [(at, DTYPES[hint]) for at, hint in hints if hint in DTYPES]
 
     def __call__(self, record: Record) -> Record:
