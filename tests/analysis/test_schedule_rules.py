@@ -150,7 +150,10 @@ def test_tanks_that_fall_or_run_dry_are_told(read_text):
     assert codes(short) == {"tanks-lower"}
     dry = next(each.message for each in long.warnings if each.code == "tank-runs-dry")
     assert re.search(r"R1 at 1:51:\d\d \(1:51 AM\)", dry)
-    assert not codes(hydronet.schedule(read_text(text), rota=np.zeros((1, 3)), horizon=HOUR)) - {"zone-unserved"}
+    assert not codes(hydronet.schedule(read_text(text), rota=np.zeros((1, 3)), horizon=HOUR)) - {
+        "zone-unserved",
+        "all-zones-off",
+    }
 
 
 def test_consumers_and_tanks_get_what_epanet_gives_them(tmp_path):

@@ -18,6 +18,7 @@ from hydronet.arrays import Bools, Floats
 from hydronet.errors import HydronetError
 
 GAP = 2e-4
+_LONGEST_WAIT = 2e6  # seconds; the system counts a wait in milliseconds, in 32 bits
 _TANGENT_RATIO = 1.02  # tangents this close overstate a logarithm by at most 5e-5
 _LEAST_TANGENT = 1e-3
 _NEAR, _FAR_TANGENT_STEP = 0.3, 8
@@ -156,7 +157,7 @@ def _stacked(rows: list[Rows], widths: tuple[int, ...]) -> tuple[csr_array, Floa
 
 def _in_own_process(problem: tuple[object, ...], seconds: float) -> tuple[Floats | None, float | None]:
     command = [sys.executable, "-P", str(Path(__file__).with_name("highs.py"))]
-    timeout = seconds if seconds < math.inf else None
+    timeout = seconds if seconds < _LONGEST_WAIT else None
     try:
         done = subprocess.run(command, input=pickle.dumps(problem), capture_output=True, timeout=timeout, check=True)
     except subprocess.TimeoutExpired:

@@ -8,7 +8,7 @@ from datetime import timedelta
 
 import numpy as np
 
-from hydronet.analysis.schedule.concerns import concerns, tank_levels
+from hydronet.analysis.schedule.concerns import concerns, of_rota, tank_levels
 from hydronet.analysis.schedule.judge import Judge, objective
 from hydronet.analysis.schedule.result import Schedule
 from hydronet.analysis.schedule.rota import Periods
@@ -172,7 +172,12 @@ def _result(
         stopped=found.stopped,
         solves=scorer.solves,
         history=found.history,
-        warnings=(*warnings, *concerns(scorer, law, outcome, instants), *found.warnings),
+        warnings=(
+            *warnings,
+            *concerns(scorer, law, outcome, instants),
+            *of_rota(scorer, on, outcome, budget),
+            *found.warnings,
+        ),
         repeats=rules.repeats and "repeat" not in rules.broken_by(on),
         broken_rules=rules.broken_by(on),
         consumer_supplied=supplied[network.consumers],
