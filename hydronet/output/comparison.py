@@ -44,6 +44,8 @@ def comparison_page(comparison: Comparison, units: Units, values: bool, timings:
             name: replace(table, title=f"{table.title} at {time_words(first.network, comparison.time)}")
             for name, table in side_by_side.items()
         }
+    if unsolved := _unsolved(comparison):
+        lines.append(("No result", unsolved))
     blocks: list[Block] = [Summary(heading(first.network), lines), runs]
     blocks += [
         _for_people(comparison, kind, statistics[kind])
@@ -73,6 +75,8 @@ def logger_page(comparison: Comparison, units: Units, values: bool, timings: boo
     fits = {entry.solution.method: entry.fit for entry in comparison.methods if entry.fit}
     lines = [size_line(first.network), *demand_lines(first.network, first.demand_model, units)]
     lines += [line for fit in list(fits.values())[:1] for line in readings_lines(first.network, fit.readings)]
+    if unsolved := _unsolved(comparison):
+        lines.append(("No result", unsolved))
     blocks: list[Block] = [Summary(heading(first.network), lines), _runs(comparison, units, timings)]
     parts: dict[str, list[Table]] = {"methods": [_methods(comparison, units, timings)]}
     for method, fit in fits.items():
@@ -86,14 +90,21 @@ def logger_page(comparison: Comparison, units: Units, values: bool, timings: boo
     return Page(document, dict(parts), blocks, comparison.warnings)
 
 
+def _unsolved(comparison: Comparison) -> str | None:
+    """The methods that have no result, in words."""
+    names = [entry.solution.method for entry in comparison.methods if not entry.solution.converged]
+    return ", ".join(names) or None
+
+
 def _outcome(comparison: Comparison, units: Units, timings: bool, passed: bool) -> dict[str, object]:
     reference, first, unit = comparison.reference, comparison.methods[0].solution, reading_units(units)
+    unsolved = _unsolved(comparison)
     return {
         "reference": reference.name,
         "reference_version": reference.version,
         "demand_model": first.demand_model,
-        "converged": comparison.failure is None,
-        "reason": comparison.failure and comparison.failure.message,
+        "converged": comparison.failure is None and not unsolved,
+        "reason": comparison.failure.message if comparison.failure else unsolved and f"No result from {unsolved}.",
         "passed": passed,
         "methods": [
             {"method": entry.solution.method, "converged": entry.solution.converged}

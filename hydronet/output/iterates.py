@@ -7,11 +7,13 @@ import numpy as np
 
 from hydronet.arrays import Floats
 from hydronet.network.units import Unit
+from hydronet.output.rounding import decimals_for
 from hydronet.output.solution import View, solution_page
 from hydronet.output.table import NO_UNIT, Block, Column, Page, Table
 from hydronet.runs.solution import Solution
 
 _ACROSS, _MOST_FOR_PEOPLE = 7, 70
+_DIGITS = 7
 
 
 def iterates_page(solution: Solution, view: View) -> Page:
@@ -22,8 +24,13 @@ def iterates_page(solution: Solution, view: View) -> Page:
     heads = np.array([iterate.head[nodes] for iterate in solution.iterates])
     flows = np.array([iterate.flow[links] for iterate in solution.iterates])
     loops = _loop_table(solution, view)
-    by_node = [Table("Heads", [Column("id", node_ids), Column("head", head, units.length)]) for head in heads]
-    by_link = [Table("Flows", [Column("id", link_ids), Column("flow", flow, units.flow)]) for flow in flows]
+    head_decimals, flow_decimals = _decimals(heads[-1:], units.length), _decimals(flows[-1:], units.flow)
+    by_node = [
+        Table("Heads", [Column("id", node_ids), Column("head", head, units.length, head_decimals)]) for head in heads
+    ]
+    by_link = [
+        Table("Flows", [Column("id", link_ids), Column("flow", flow, units.flow, flow_decimals)]) for flow in flows
+    ]
     rows = [{"iteration": at, "nodes": by_node[at], "links": by_link[at]} for at in range(len(heads))]
     page = solution_page(solution, view, True, {"iterates": rows, "loops": loops})
     page.tables["heads"] = [table.led_by("iteration", at, NO_UNIT) for at, table in enumerate(by_node)][1:]
@@ -37,6 +44,11 @@ def iterates_page(solution: Solution, view: View) -> Page:
     if len(loops):
         blocks.append(loops)
     return replace(page, blocks=blocks)
+
+
+def _decimals(values: Floats, unit: Unit) -> int:
+    """Enough to show a change as small as the usual tolerance."""
+    return decimals_for(float(np.abs(values[np.isfinite(values)]).max(initial=0.0)) / unit.size, _DIGITS)
 
 
 def _across(title: str, ids: tuple[str, ...], values: Floats, unit: Unit, first: int) -> Iterator[Block]:

@@ -81,7 +81,8 @@ def trace_table(solution: Solution, units: Units) -> Table:
         Column("head_error", head, units.length, SCIENTIFIC),
         Column("mass_error", mass, units.flow, SCIENTIFIC),
     ]
-    return Table("Convergence", columns, iteration, "the last")
+    lateness = solution.time + np.arange(len(iteration)) / max(len(iteration), 1)
+    return Table("Convergence", columns, lateness, "the last", keeps_order=True)
 
 
 def nodes_and_tanks(solution: Solution, view: View, *keys: str) -> tuple[Table, Table]:

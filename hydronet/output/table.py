@@ -56,6 +56,7 @@ class Table:
     columns: Sequence[Column]
     badness: Floats | None = None  # by row; a long table shows people its worst rows
     worst: str = ""  # what those are, in words
+    keeps_order: bool = False  # whether those rows stay in the table's order
 
     def __len__(self) -> int:
         return len(self.columns[0].values)
@@ -81,7 +82,8 @@ class Table:
 
     def led_by(self, key: str, value: object, unit: Unit | None = None) -> "Table":
         """With a first column that has the same value in every row."""
-        return replace(self, columns=[Column(key, [value], unit).repeated(len(self)), *self.columns])
+        decimals = 0 if isinstance(value, int) and unit is NO_UNIT else None
+        return replace(self, columns=[Column(key, [value], unit, decimals).repeated(len(self)), *self.columns])
 
 
 @dataclass(frozen=True)

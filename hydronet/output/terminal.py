@@ -108,7 +108,8 @@ def _table_lines(screen: _Screen, table: Table, show_all: bool) -> Iterator[str]
     if is_cut:
         badness = np.zeros(len(table)) if table.badness is None else np.nan_to_num(table.badness, nan=-np.inf)
         title += f": {table.worst or 'the first'} {_WORST_ROWS} of {len(table):,}"
-        table = table.take(np.argsort(-badness, kind="stable")[:_WORST_ROWS])
+        rows = np.argsort(-badness, kind="stable")[:_WORST_ROWS]
+        table = table.take(np.sort(rows) if table.keeps_order else rows)
     yield from screen.prose(printable(title), "bold")
     columns = [
         TextColumn(*header_of(column), readable(column), column.unit is not None, column.key in _FOLLOWERS)
