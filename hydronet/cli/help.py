@@ -4,6 +4,7 @@ import re
 
 import click
 
+CLOSING_NOTES = "hydronet.closing_notes"  # the key in click's context of a function that gives them
 TASKS = {
     "Solve and look": ("solve", "report", "validate", "examples"),
     "Check and change a model": ("check", "diff", "edit"),
@@ -33,6 +34,15 @@ class Command(click.Command):
                 raise click.MissingParameter(f"For example:\n  {example[1]}", ctx, error.param) from None
             raise
 
+    def invoke(self, ctx: click.Context) -> None:
+        """Ends with the notes on the flags, since only then is it known what each flag did."""
+        try:
+            super().invoke(ctx)
+        except click.exceptions.Exit:
+            _close(ctx)
+            raise
+        _close(ctx)
+
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         sections: dict[str, list[tuple[str, str]]] = {topic: [] for topic in ("Options", *_TOPICS)}
         flags = {max(each.opts, key=len): each for each in self.get_params(ctx) if isinstance(each, click.Option)}
@@ -50,6 +60,11 @@ class Group(click.Group):
         room = formatter.width - width - 6
         rows = {name: (name.ljust(width), command.get_short_help_str(room)) for name, command in self.commands.items()}
         _write(formatter, {task: [rows[name] for name in names if name in rows] for task, names in TASKS.items()})
+
+
+def _close(ctx: click.Context) -> None:
+    if mention_flags := ctx.meta.get(CLOSING_NOTES):
+        mention_flags(ctx)
 
 
 def _write(formatter: click.HelpFormatter, sections: dict[str, list[tuple[str, str]]]) -> None:

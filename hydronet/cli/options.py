@@ -141,7 +141,9 @@ pressure_law = together(
 )
 demand = together(
     click.option(
-        "--demand-model", type=DEMAND_MODEL, help="Fixed or pressure-driven; pda means shirzad. [default: the file's]"
+        "--demand-model",
+        type=DEMAND_MODEL,
+        help="Fixed or pressure-driven. pda means shirzad; EPANET's PDA is wagner. [default: the file's]",
     ),
     pressure_law,
 )

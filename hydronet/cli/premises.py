@@ -1,6 +1,6 @@
 """How the network that is solved differs from the file's: its changes, and the time of --at."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cache, cached_property
 from typing import TYPE_CHECKING, Literal
 
@@ -15,7 +15,7 @@ from hydronet.errors import InputError, Notice, Problem, announce, listing, near
 from hydronet.network.changes import changed
 from hydronet.network.clock import time_words
 from hydronet.network.model import Network
-from hydronet.network.vocabulary import Change
+from hydronet.network.vocabulary import PARAMETERS, Change
 from hydronet.output.changes import ChangeLog
 from hydronet.sheets.change_words import names_peak, parse_changes
 
@@ -46,6 +46,10 @@ class Premises(Inputs):
         return self.scenario_table().named(name) if is_applied else []
 
     def scenario_table(self) -> "ScenarioTable":
+        return self._table
+
+    @cached_property
+    def _table(self) -> "ScenarioTable":
         from hydronet.sheets.scenario_table import read_scenario_table
 
         assert self.flags["scenarios"]
@@ -98,6 +102,35 @@ class Premises(Inputs):
         """For formats that have no place for them."""
         for label, text in self.premises():
             tell(label.lower(), text)
+
+    def meaning_notes(self) -> Iterator[str]:
+        """Where a flag may mean something else than the user thinks."""
+        flags = self.flags
+        models = [
+            flags.get("demand_model"),
+            flags.get("reference"),
+            *",".join(flags.get("demand_models", ())).split(","),
+        ]
+        if "pda" in [(name or "").strip().lower() for name in models]:
+            yield "Here pda means Shirzad's law. For EPANET's PDA, give wagner."
+        if flags.get("at") is not None and self.moment and self.model.tanks:
+            yield from self._notes_of_starts(time_words(self.model, self.moment))
+
+    def _notes_of_starts(self, moment: str) -> Iterator[str]:
+        """With tanks, it matters how long a change has held before the instant."""
+        if early := [
+            each for each in self.changes if not each.start and PARAMETERS[each.parameter].override is not None
+        ]:
+            words = listing([self.change_log.words(change) for change in early], 3)
+            yield (
+                f"This holds since 0:00, so the tanks have felt it by {moment}: {words}. To start it at that instant,"
+                f' add "at {self.flags["at"]}" to --set, or give that time in the column `time` of --scenarios.'
+            )
+        if self._lists_scenarios and any(self._table.scenarios.values()):
+            yield (
+                f"Each scenario holds only since {moment}, with the tanks as they are then without it. For a scenario"
+                " that holds since 0:00, give --eps in place of --at, or use solve with --scenario."
+            )
 
     def warn_of_changes_after(self, end: int) -> None:
         """`end` is the last time that is solved."""

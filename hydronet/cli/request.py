@@ -10,7 +10,9 @@ import click
 
 from hydronet.cli.destination import Destination
 from hydronet.cli.flags import Flags
-from hydronet.cli.messages import logged_notices, report_warnings
+from hydronet.cli.help import CLOSING_NOTES
+from hydronet.cli.idle_flags import idle_flag_notes
+from hydronet.cli.messages import logged_notices, report_warnings, tell
 from hydronet.cli.premises import Premises
 from hydronet.cli.progress import progress_bar
 from hydronet.errors import InputError, NoSolutionError, Notice
@@ -39,6 +41,13 @@ class Request(Premises, Destination):
         Premises.__init__(self, flags, lists_scenarios)
         Destination.__init__(self, flags, format_of_suffix, only)
         self._has_reported_failure = False
+        self.sole_table: str | None = None  # the name of the table that was written, if it was the only one
+        click.get_current_context().meta[CLOSING_NOTES] = self._mention_flags
+
+    def _mention_flags(self, ctx: click.Context) -> None:
+        if not self._has_reported_failure:
+            for note in (*idle_flag_notes(self, ctx), *self.meaning_notes()):
+                tell("note", note)
 
     @cached_property
     def instant(self) -> Network:
@@ -80,7 +89,9 @@ class Request(Premises, Destination):
         name = self.flags.get("table")
         if name and name not in page.tables:
             raise InputError(f"This run has no table {name!r}. It has: {', '.join(page.tables)}.")
-        if self.format == "csv" or (self.format == "table" and name):
+        if self.format == "csv" or (self.format in ("table", "xlsx") and name):
+            self.sole_table = name or table
+        if self.sole_table and self.format != "xlsx":
             self.mention_premises()
         report_warnings(page.warnings)
         if self.format == "xlsx":

@@ -45,7 +45,7 @@ def of_rota(scorer: Scorer, on: Bools, outcome: Outcomes, budget: float | None) 
     if min(unused, lost_to_pressure - scorer.required[~on].sum()) > _NOTABLE_SHARE * required:
         message = f"Low pressure, and not the shortage, limits the supply to {supplied / required:.0%} of the need."
         yield Notice("pressure-limits-supply", f"{message} If consumers need less pressure, give --required-pressure.")
-    if on.shape[1] > 1 and (spans := list(_spans(~on.any(axis=1), scorer.period))):
+    if on.shape[1] > 1 and (spans := list(_spans(np.asarray(~on.any(axis=1)), scorer.period))):
         message = f"Every zone is off at once: {listing(spans)} after the start."
         yield Notice("all-zones-off", f"{message} Mains may drain, and nobody can fetch water from another zone.")
 
