@@ -73,6 +73,8 @@ def _fire_flow(request: "Request") -> "FireFlow":
     if request.flags["hydrants"]:
         needed = read_hydrants(request.flags["hydrants"], request.network, **request.sheet_format())
         needs = {name: flow if math.isnan(own) and flow is not None else own for name, own in needed.items()}
+        if not any(map(math.isnan, needed.values())):
+            request.leave_unused("flow", reason="every row of --hydrants has a flow of its own")
     network = request.instant
     with progress_bar("Drawing", not request.streams_to_terminal) as show:
         return fire_flow(

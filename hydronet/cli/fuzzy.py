@@ -115,4 +115,7 @@ def fuzzy_result(request: "Request", demand_model: str | None = None, found: "Bo
     else:
         search = partial(search, bounds=found)
     with progress_bar("Searching") as show:
-        return search(progress=show)
+        result = search(progress=show)
+    if result.search == "vertex" and not flags["together"]:
+        request.leave_unused("seed", reason="the vertex search draws no random numbers")
+    return result

@@ -1,4 +1,7 @@
-"""Flags that do nothing in the company of others. Each has a rule here, and no command tests for them itself."""
+"""Flags that do nothing in the company of others. Each has a rule here.
+
+Where only an input table or a result can tell, the command calls `Request.leave_unused`.
+"""
 
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, NamedTuple
@@ -139,12 +142,6 @@ RULES = (
         "one table is written. Ask for --table risks",
     ),
     Rule(
-        "seed",
-        "fuzzy performance",
-        lambda use: use.request.flags["search"] == "vertex",
-        "--search vertex draws no random numbers",
-    ),
-    Rule(
         "levels search seed jobs scheduler",
         "performance",
         lambda use: not use.has("fuzzy"),
@@ -182,6 +179,13 @@ RULES = (
     Rule("tank_step", _TIMED, _stays_at_time_0, "it is for a run, as with --at"),
     Rule("jobs", "", lambda use: use.has("scheduler"), "the cluster's workers have their own threads"),
     Rule("force", "calibrate", lambda use: not use.has("write_inp"), "no model is written. Add --write-inp"),
+    Rule("units", "validate", lambda use: use.format != "json", "findings quote the file in its own units"),
+    Rule(
+        "trace",
+        "solve",
+        lambda use: use.format == "json" and _stays_at_time_0(use) and not use.has("plot"),
+        "JSON always has the trace of one solve",
+    ),
     Rule("force", "edit", lambda use: use.request.output is None, "no file is written"),
 )
 
@@ -190,9 +194,11 @@ def idle_flag_notes(request: "Request", ctx: click.Context) -> Iterator[str]:
     use = Use(request, ctx)
     for option in ctx.command.params:
         name = option.name or ""
-        is_given = ctx.get_parameter_source(name) is ParameterSource.COMMANDLINE
-        if is_given and (reasons := [rule.reason for rule in _rules_of(name, use) if rule.is_idle(use)]):
-            yield f"{max(option.opts, key=len)} has no effect here: {reasons[0]}."
+        if ctx.get_parameter_source(name) is not ParameterSource.COMMANDLINE:
+            continue
+        reasons = (rule.reason for rule in _rules_of(name, use) if rule.is_idle(use))
+        if reason := next(reasons, request.unused.get(name)):
+            yield f"{max(option.opts, key=len)} has no effect here: {reason}."
 
 
 def _rules_of(flag: str, use: Use) -> Iterator[Rule]:

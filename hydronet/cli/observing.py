@@ -44,4 +44,8 @@ def readings(request: "Request") -> "Readings | TimedReadings":
         if request.flags["at"] is not None:
             raise click.UsageError("These readings have times of their own. Leave out --at.")
         request.warn_of_changes_after(found.end)
+    else:
+        request.leave_unused(*NAMES, reason="these readings have no times")
+        if given["at"] is None:
+            request.leave_unused("duration", "tank_step", reason="these readings are of time 0")
     return found

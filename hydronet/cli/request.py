@@ -42,7 +42,12 @@ class Request(Premises, Destination):
         Destination.__init__(self, flags, format_of_suffix, only)
         self._has_reported_failure = False
         self.sole_table: str | None = None  # the name of the table that was written, if it was the only one
+        self.unused: dict[str, str] = {}  # why, by flag
         click.get_current_context().meta[CLOSING_NOTES] = self._mention_flags
+
+    def leave_unused(self, *flags: str, reason: str) -> None:
+        """Those of the flags that the user gave get a note at the end."""
+        self.unused |= dict.fromkeys(flags, reason)
 
     def _mention_flags(self, ctx: click.Context) -> None:
         if not self._has_reported_failure:

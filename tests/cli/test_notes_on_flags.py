@@ -16,6 +16,8 @@ FILES = {
     "heydari": SAMPLES / "heydari.inp",
     "net1": LIBRARY / "Net1.inp",
     "town": TOWN,
+    "readings": SAMPLES / "town-readings.csv",
+    "hydrants": SAMPLES / "town-hydrants.csv",
 }
 
 
@@ -51,6 +53,11 @@ def use(line):
         ("batch tank --scenarios outage --format csv", "--pressure 10:", "--table summary"),
         ("batch tank --scenarios outage --table scenarios", "--nodes B", "--table nodes"),
         ("batch tank --samples 3 --demand 5% --format json", "--links P1", "--table links"),
+        ("fireflow town --hydrants hydrants", "--flow 5", "of its own"),
+        ("compare town --methods gga --observed readings", "--dates day-first", "no times"),
+        ("calibrate town --observed readings", "--duration 3", "time 0"),
+        ("solve line --format json", "--trace", "always"),
+        ("validate line", "--units si", "its own units"),
         ("edit line --output -", "--force", "no file"),
     ],
 )
