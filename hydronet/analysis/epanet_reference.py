@@ -23,7 +23,7 @@ from hydronet.inp.writer import as_document, units_for
 from hydronet.network.clock import format_time
 from hydronet.network.model import Network
 from hydronet.physics.outlets import DemandLaw
-from hydronet.quality.substance import Substance
+from hydronet.quality.substance import Substance, has_initial_qualities
 
 _ACCURACIES = (1e-5, 1e-4, 1e-3)  # round-off keeps EPANET from the tightest on some networks
 _LONGEST_RUN = 600
@@ -54,6 +54,8 @@ def epanet_periods(
     if substance:
         asked = replace(model.quality, kind=substance.kind, trace_node=network.node_ids[substance.node])
         document.append("OPTIONS", [kind_row(asked)])
+        if not has_initial_qualities(network, substance):
+            document.remove(document.sections["QUALITY"])
     for accuracy in _ACCURACIES:  # of two lines on one option, the later holds
         document.append("OPTIONS", [["ACCURACY", str(accuracy)], ["TRIALS", "200"], ["UNBALANCED", "STOP"]])
         results = _run(document.text(), times, substance is not None)

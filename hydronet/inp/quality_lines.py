@@ -124,7 +124,7 @@ class _Reader:
         if line.words[1].isalpha():
             kind, position = SOURCE_KINDS.index(findings.choice(line, 1, "kind of source", SOURCE_KINDS)), 2
             findings.require(line, 3, form)
-        strength = findings.number(line, position, "strength", "not negative") / (MINUTE if kind == MASS else 1)
+        strength = findings.number(line, position, "strength") / (MINUTE if kind == MASS else 1)
         has_pattern = line.word(position + 1) not in ("", "*")
         pattern = findings.look_up(line, position + 1, "pattern", self._patterns) if has_pattern else ""
         self._sources[line.words[0]] = Source(line.words[0], kind, strength, pattern)

@@ -11,7 +11,7 @@ from hydronet.network.quality_data import AGE, CHEMICAL, FIFO, MIXED, SETPOINT, 
 from hydronet.network.records import Tank
 from hydronet.network.tank_levels import dead_volume, usable_volume
 from hydronet.network.topology import grouped
-from hydronet.quality.substance import Substance
+from hydronet.quality.substance import Substance, has_initial_qualities
 from hydronet.quality.tables import (
     INITIAL,
     MOST_STEPS,
@@ -38,9 +38,11 @@ _WORDS_FOR_A_STORE = 256  # in the first pool
 def lower_pipework(network: Network, substance: Substance) -> Pipework:
     data, nodes, size = network.quality, len(network.node_ids), substance.unit.size
     first_link, ends = grouped(np.concatenate([network.start, network.end]), nodes)
-    initial = _assigned(np.zeros(nodes), data.initial, network.node_numbers) * size
+    given_values = data.initial if has_initial_qualities(network, substance) else ()
+    initial = _assigned(np.zeros(nodes), given_values, network.node_numbers) * size
     if substance.kind == TRACE:
-        initial = WHOLE * (np.arange(nodes) == substance.node)
+        initial *= network.node_kind == codes.TANK  # as in EPANET, only tanks start with traced water
+        initial[substance.node] = WHOLE
     tank = np.full(nodes, -1)
     tank[network.tank_nodes] = np.arange(len(network.tanks))
     given = {each.tank: each for each in data.mixing}
@@ -70,7 +72,15 @@ def first_water(network: Network, pipework: Pipework) -> Water:
     nodes, links, parcels = len(network.node_ids), len(network.link_ids), _first_parcels(network, pipework)
     directions = np.array(network.start, int), np.array(network.end, int), np.full(links, -1)
     by_node = np.zeros(nodes), np.zeros(nodes), np.zeros(nodes)
-    flows = Currents(np.zeros(links), *directions, np.zeros(links), *by_node, np.ones(len(pipework.patterns.kind)))
+    flows = Currents(
+        np.zeros(links),
+        *directions,
+        np.zeros(links),
+        *by_node,
+        multiplier=np.ones(len(pipework.patterns.kind)),
+        last_flow=np.zeros(2 * links),
+        drawing=np.zeros(nodes + links, int),
+    )
     scratch = np.zeros(nodes, int), np.zeros(nodes, int)
     order = Order(np.arange(nodes), np.arange(nodes), *scratch, np.zeros(links, int), np.zeros(links + 1, int))
     sweep = Sweep(np.zeros(MOST_STEPS), np.zeros(MOST_STEPS), np.empty(nodes * MOST_STEPS))
@@ -85,6 +95,8 @@ def _first_parcels(network: Network, pipework: Pipework) -> Parcels:
     links, tanks = len(network.link_ids), network.tanks
     held = np.concatenate([network.area * pipework.kinetics.length, [_volume(tank, tank.level) for tank in tanks]])
     first_value = pipework.initial[np.append(network.end, network.tank_nodes)]
+    if pipework.traced >= 0:
+        first_value[:links] *= network.end == pipework.traced
     stores, at_inlet = len(held), np.zeros(len(held))
     has_compartments = np.append(np.zeros(links, bool), pipework.mixing < FIFO)
     at_inlet[links:] = np.minimum(held[links:], pipework.inlet_capacity) * has_compartments[links:]

@@ -3,6 +3,7 @@
 from hydronet.network.codes import JUNCTION, RESERVOIR
 from hydronet.network.quality_data import CONCENTRATION, MASS, SETPOINT
 from hydronet.physics.ops import formula, routine
+from hydronet.quality.currents import leaving
 from hydronet.quality.parcels import slot
 from hydronet.quality.reactions import LITRES
 from hydronet.quality.tables import ADDED, REMOVED, STAGNANT, Pipework, Water
@@ -52,7 +53,7 @@ def _reservoir(pipework: Pipework, water: Water, node: int, steps: int) -> None:
     if pipework.dosing.kind[node] >= 0:
         before = quality if pipework.dosing.kind[node] == SETPOINT else 0.0
         dosed = before + _dose(pipework, water, node, before)
-        quality = (dosed if dosed else quality) if flows.outflow[node] else water.value[node]
+        quality = (max(dosed, 0.0) if dosed else quality) if flows.outflow[node] else water.value[node]
     for step in range(steps):
         at, seconds = node * steps + step, sweep.seconds[step]
         water.ledger[REMOVED] += sweep.series[at] + flows.inflow[node] * seconds * sweep.clock[step]
@@ -62,39 +63,41 @@ def _reservoir(pipework: Pipework, water: Water, node: int, steps: int) -> None:
 
 @routine
 def _dosed(pipework: Pipework, water: Water, node: int, value: float, seconds: float) -> float:
-    dose = _dose(pipework, water, node, value)
-    water.ledger[ADDED] += dose * _leaving(water, node) * seconds
+    """A negative source takes out no more than there is."""
+    dose = max(_dose(pipework, water, node, value), -max(value, 0.0))
+    water.ledger[ADDED] += dose * leaving(water, node) * seconds
     return value + dose
-
-
-@formula
-def _leaving(water: Water, node: int) -> float:
-    return water.flows.outflow[node] + max(water.flows.demand[node], 0.0)
 
 
 @formula
 def _dose(pipework: Pipework, water: Water, node: int, value: float) -> float:
     """What the node's source adds to the concentration of the water that leaves."""
-    dosing, leaving = pipework.dosing, _leaving(water, node)
-    if dosing.kind[node] < 0 or leaving < STAGNANT:
+    dosing, outflow = pipework.dosing, leaving(water, node)
+    if dosing.kind[node] < 0 or outflow < STAGNANT:
         return 0.0
     strength = dosing.strength[node] * water.flows.multiplier[dosing.pattern[node]]
     if dosing.kind[node] == MASS:
-        return strength / (leaving * LITRES)
+        return strength / (outflow * LITRES)
     if dosing.kind[node] == SETPOINT:
         return max(strength - value, 0.0)
     if dosing.kind[node] == CONCENTRATION and pipework.node_kind[node] == JUNCTION:
-        return strength * max(-water.flows.demand[node], 0.0) / leaving
+        return strength * max(-water.flows.demand[node], 0.0) / outflow
     return strength
 
 
 @formula
 def value_beside(pipework: Pipework, water: Water, node: int) -> float:
-    """The mean of the water at a junction's ends of its pipes; where it has none, its own value."""
-    parcels, total, pipes = water.parcels, 0.0, 0
+    """The mean of the water at a junction's ends of its pipes, by their flows when water last passed it.
+
+    So a dead stub does not count, unless water has never passed. With no pipe that counts, it is its own value.
+    """
+    parcels, flows, has_passed, total, weights = water.parcels, water.flows, False, 0.0, 0.0
     for at in range(pipework.first_link[node], pipework.first_link[node + 1]):
-        link = pipework.link[at]
+        has_passed = has_passed or flows.last_flow[at] > 0.0
+    for at in range(pipework.first_link[node], pipework.first_link[node + 1]):
+        link, weight = pipework.link[at], flows.last_flow[at] if has_passed else 1.0
         if pipework.kinetics.length[link]:
-            position = parcels.front[link] if water.flows.downstream[link] == node else parcels.back[link]
-            total, pipes = total + parcels.value[slot(parcels, link, position)] * parcels.scale[link], pipes + 1
-    return total / pipes if pipes else water.value[node]
+            position = parcels.front[link] if flows.downstream[link] == node else parcels.back[link]
+            total += weight * parcels.value[slot(parcels, link, position)] * parcels.scale[link]
+            weights += weight
+    return total / weights if weights else water.value[node]

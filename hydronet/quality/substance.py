@@ -30,7 +30,9 @@ def chosen_substance(network: Network, choice: str) -> Substance:
         raise InputError(Problem(f"There is no quality {choice!r}.", f"Use {CHOICES}."))
     if kind == "file":
         kind, node = data.kind, data.trace_node
-    if problems := [flaw.problem for flaw in data.flaws if kind in flaw.stops]:
+    # The file's own trace needs the same lines as age does: its tanks start from [QUALITY].
+    needs = AGE if kind == TRACE and _is_own_trace(network, node) else kind
+    if problems := [flaw.problem for flaw in data.flaws if needs in flaw.stops]:
         raise InputError(problems)
     if kind == NONE:
         raise InputError(Problem("The file's [OPTIONS] ask for no water quality.", "Choose age, chemical or trace:ID."))
@@ -43,10 +45,20 @@ def chosen_substance(network: Network, choice: str) -> Substance:
     return Substance(TRACE, f"Water from {node}", Unit("%"), network.node_numbers[node])
 
 
+def has_initial_qualities(network: Network, substance: Substance) -> bool:
+    """Whether it starts from the file's [QUALITY]. A trace does so only if it is the one that the file asks for."""
+    return substance.kind != TRACE or _is_own_trace(network, network.node_ids[substance.node])
+
+
+def _is_own_trace(network: Network, node: str) -> bool:
+    return network.quality.kind == TRACE and network.quality.trace_node == node
+
+
 def quality_warnings(network: Network, substance: Substance) -> tuple[Notice, ...]:
     data, notices = network.quality, []
-    if data.initial and {data.kind, substance.kind} == {AGE, CHEMICAL}:
-        given, taken = (data.chemical, "hours of age") if substance.kind == AGE else ("water age", data.unit)
+    if data.initial and data.kind not in (NONE, substance.kind) and substance.kind != TRACE:
+        given = {AGE: "water age", TRACE: "a trace", CHEMICAL: data.chemical}[data.kind]
+        taken = "hours of age" if substance.kind == AGE else data.unit
         message = f"The file's initial qualities are those of {given}. As in EPANET, they are taken as {taken}."
         notices.append(Notice("initial-quality-reused", message))
     if substance.kind == CHEMICAL:

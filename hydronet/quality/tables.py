@@ -11,7 +11,7 @@ from hydronet.timeline.tables import Patterns
 
 MOST_STEPS = 24  # of quality, in one sweep through the network
 WORDS = 2  # of a parcel in the pool
-STAGNANT = 3.1545e-7  # m3/s; below EPANET's 0.005 gpm, water stands still
+STAGNANT = 3.1545e-7  # m3/s; EPANET's 0.005 gpm. A smaller flow stands still, unless a junction draws on it
 INITIAL, ADDED, REMOVED, REACTED, STORED = range(5)  # the entries of the ledger
 ROW, PASSED, POOL_USED = range(3)  # those of the bookmark
 NOT_BEGUN = -1  # as the seconds that have PASSED of a hydraulic step
@@ -94,6 +94,8 @@ class Currents(NamedTuple):
     outflow: Floats
     demand: Floats
     multiplier: Floats  # by pattern
+    last_flow: Floats  # as `Pipework.link`: in each link of a node, when water last reached that node
+    drawing: Ints  # a stack of the nodes that may draw on a trickle
 
 
 class Order(NamedTuple):

@@ -11,24 +11,13 @@ Python runs these routines as they are, and `transport` is also compiled, as a k
 
 from hydronet.network.codes import JUNCTION
 from hydronet.physics.ops import formula, routine
+from hydronet.quality.currents import is_still, take_flows
 from hydronet.quality.links import decay, drain, pass_through, refill
 from hydronet.quality.nodes import value_beside, visit
 from hydronet.quality.order import keep_in_order, lags, longest_sweep
-from hydronet.quality.parcels import apply_scale, count, turn, widen
-from hydronet.quality.reactions import pipe_rate, react
-from hydronet.quality.tables import (
-    MOST_STEPS,
-    NOT_BEGUN,
-    PASSED,
-    REACTED,
-    ROW,
-    STAGNANT,
-    STORED,
-    HydraulicSteps,
-    Pipework,
-    Water,
-)
-from hydronet.timeline.patterns import set_multipliers
+from hydronet.quality.parcels import apply_scale, count, widen
+from hydronet.quality.reactions import react
+from hydronet.quality.tables import MOST_STEPS, NOT_BEGUN, PASSED, REACTED, ROW, STORED, HydraulicSteps, Pipework, Water
 
 DONE, POOL_FULL = range(2)
 WHOLE = 100.0  # percent, of the water at a traced node
@@ -43,7 +32,7 @@ def transport(pipework: Pipework, water: Water, steps: HydraulicSteps) -> int:
         if bookmark[PASSED] == NOT_BEGUN:
             if steps.is_due[row]:
                 _report(pipework, water, steps, row)
-            _take_flows(pipework, water, steps, row)
+            take_flows(pipework, water, steps, row)
             keep_in_order(pipework, water, seconds)
             bookmark[PASSED] = 0
         while bookmark[PASSED] < seconds:
@@ -56,29 +45,6 @@ def transport(pipework: Pipework, water: Water, steps: HydraulicSteps) -> int:
     if not len(steps.time):
         _take_stock(water)
     return DONE
-
-
-@routine
-def _take_flows(pipework: Pipework, water: Water, steps: HydraulicSteps, row: int) -> None:
-    flows, kinetics, nodes, links = water.flows, pipework.kinetics, len(pipework.tank), len(pipework.start)
-    set_multipliers(pipework.patterns, steps.time[row], flows.multiplier)
-    for node in range(nodes):
-        flows.inflow[node], flows.outflow[node], flows.demand[node] = 0.0, 0.0, steps.demand[row * nodes + node]
-    for link in range(links):
-        flow = steps.flow[row * links + link]
-        if abs(flow) < STAGNANT:
-            flows.flow[link], flows.sender[link] = 0.0, -1
-            continue
-        sender = pipework.start[link] if flow > 0.0 else pipework.end[link]
-        if sender != flows.upstream[link]:
-            flows.upstream[link], flows.downstream[link] = sender, flows.upstream[link]
-            turn(water.parcels, link)
-            water.order.is_cut[link] = 0
-        flows.flow[link], flows.sender[link] = abs(flow), sender
-        flows.outflow[sender] += abs(flow)
-        flows.inflow[flows.downstream[link]] += abs(flow)
-    for link in range(links if kinetics.is_linear or kinetics.is_nonlinear else 0):
-        flows.rate[link] = pipe_rate(kinetics, link, flows.flow[link])
 
 
 @formula
@@ -157,12 +123,12 @@ def _age(pipework: Pipework, water: Water, steps: int) -> None:
 @routine
 def _report(pipework: Pipework, water: Water, steps: HydraulicSteps, row: int) -> None:
     """A junction without inflow shows the water beside it. A pump or valve shows the mean of its ends."""
-    parcels, flows, nodes, links = water.parcels, water.flows, len(pipework.tank), len(pipework.start)
+    parcels, nodes, links = water.parcels, len(pipework.tank), len(pipework.start)
     clock, quality, first = steps.time[row] * pipework.kinetics.ages, steps.node_quality, row * nodes
     follows_pipes = pipework.kinetics.reacts and steps.time[row] > 0
     for node in range(nodes):
-        is_still = not flows.inflow[node] and pipework.node_kind[node] == JUNCTION and flows.demand[node] >= 0.0
-        value = value_beside(pipework, water, node) if is_still and follows_pipes else water.value[node]
+        stands = follows_pipes and pipework.node_kind[node] == JUNCTION and is_still(water, node)
+        value = value_beside(pipework, water, node) if stands else water.value[node]
         quality[first + node] = max(value + clock, 0.0)
     if pipework.traced >= 0:
         quality[first + pipework.traced] = WHOLE
