@@ -12,7 +12,7 @@ def has_energy(run: Run | Simulation) -> bool:
     return bool(run.network.pumps and run.duration) and not energy_faults(run.network)
 
 
-def energy_table(energy: Energy, units: Units) -> Table:
+def energy_table(energy: Energy, units: Units, is_instant: bool = False) -> Table:
     columns = [
         Column("id", energy.pump_ids),
         Column("hours_on", energy.hours_on, NO_UNIT, 2),
@@ -23,7 +23,8 @@ def energy_table(energy: Energy, units: Units) -> Table:
         Column("peak_kw", energy.peak_kw, NO_UNIT, 1),
         Column("cost", energy.cost, NO_UNIT, 2),
     ]
-    return Table("Pump energy over the run", columns, energy.kwh, "by most energy,")
+    title = "Pump energy for one hour at time 0" if is_instant else "Pump energy over the run"
+    return Table(title, columns, energy.kwh, "by most energy,")
 
 
 def energy_document(energy: Energy, units: Units) -> dict[str, object]:

@@ -48,7 +48,7 @@ def run_page(
         yield balance_table(run, view.units)
 
     def energy() -> Iterator[Table]:
-        yield energy_table(run.energy, view.units)
+        yield energy_table(run.energy, view.units, not run.duration)
 
     def mass(substance: Substance) -> Iterator[Table]:
         yield mass_table(substance, _mass_balance(run))

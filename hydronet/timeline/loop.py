@@ -12,6 +12,7 @@ lane has its own scenario and clock, so none waits for another's events.
 from hydronet.hydraulics.gauges import set_dry_heads
 from hydronet.hydraulics.zones import DRY
 from hydronet.network.codes import ACTIVE, CLOSED, PSV
+from hydronet.network.units import HOUR
 from hydronet.physics.ops import formula, routine
 from hydronet.physics.pumps import CONSTANT_POWER, STALL_LIFT
 from hydronet.physics.rows import bits, lane, width
@@ -230,6 +231,8 @@ def _finish_step(model: Model, course: Course, variations: Variations, reports: 
         add_energy(model, run, seconds)
         if course.watches:
             watch_tanks(model, run)
+    elif is_solved and not course.duration:
+        add_energy(model, run, HOUR)  # as EPANET prices a single instant
     if course.logs_steps:
         events.log_event(reports, run, events.STEP, 0, 0.0, 0.0, 0.0)
     row = report_row(course, reports, run)

@@ -3,7 +3,7 @@ import pytest
 
 import hydronet
 from tests.reference import epanet_extras
-from tests.support import LIBRARY, by_id, codes, run, run_csv, run_json
+from tests.support import INPUTS, LIBRARY, by_id, codes, run, run_csv, run_json
 
 # The pump's design point is 50 L/s at 30 m, which is the lift; the pipe loses next to nothing.
 LIFT = """[JUNCTIONS]
@@ -97,3 +97,17 @@ def test_the_batch_command_prices_each_scenario(write):
     *_, row = run_csv("batch", write(LIFT + "[ENERGY]\nGlobal Price 2\n"), *flags)
     kwh = 3 * WATER_KW / 0.75
     assert (float(row["kwh"]), float(row["cost_per_day"])) == pytest.approx((kwh, 4 * kwh), rel=1e-4)
+
+
+def test_a_run_without_a_duration_is_priced_for_one_hour(each_engine):
+    path = INPUTS / "verdicts" / "energy-no-duration.inp"
+    energy, kw = hydronet.simulate(path).energy, 9.802 * 0.025 * 42 / 0.75
+    assert (energy.peak_kw[0], energy.efficiency[0], energy.hours_on[0]) == pytest.approx((kw, 0.75, 1), rel=1e-3)
+    assert energy.cost_per_day == pytest.approx(24 * 0.1 * kw, rel=1e-3)
+    assert "for one hour" in run("solve", path, "--eps", "--table", "energy").stdout
+
+
+def test_a_batch_without_a_duration_is_priced_likewise(read_text):
+    text = "[JUNCTIONS]\nJ 0 500\n[RESERVOIRS]\nR 0\n[PUMPS]\nU R J POWER 20\n[ENERGY]\nGLOBAL EFFIC 80\n"
+    runs = hydronet.simulate_batch(read_text(text), demand_factor=[[1.0], [0.5]])
+    assert runs.energy.total_kwh == pytest.approx(20 * 0.7457 / 0.8, rel=1e-3)
