@@ -1,6 +1,7 @@
 """Words for what went wrong, or deserves a look, in a solution."""
 
-from hydronet.arrays import Ints
+from collections.abc import Sequence
+
 from hydronet.errors import Notice, listing, named
 from hydronet.hydraulics.failures import Failure
 from hydronet.network.model import Network
@@ -47,7 +48,7 @@ _NODE_CONCERNS = {
     "The option BACKFLOW ALLOWED NO prevents it.",
 }
 _LINK_CONCERNS = {
-    "no-operating-point": "Constant-power pump {} has no operating point: it runs against a dead end. It is left off.",
+    "no-operating-point": "Constant-power pump {} has no operating point: it runs against a dead end, so it is off.",
     "pump-cannot-lift": "Pump {} cannot reach the head against it, and stands still.",
     "pump-beyond-curve": "Pump {} runs beyond an end of its curve.",
 }
@@ -61,9 +62,10 @@ def explain(network: Network, failure: Failure) -> Notice:
     return Notice(failure.code, message, links + nodes)
 
 
-def describe(network: Network, code: str, places: Ints) -> Notice:
+def describe(code: str, names: Sequence[str], affects_consumers: bool = True) -> str:
+    """A demand model is advised only where it would change what a consumer gets."""
+    if code == "negative-pressure" and not affects_consumers:
+        code = "suction"
     if code in _NODE_CONCERNS:
-        ids = network.name_nodes(places)
-        return Notice(code, _NODE_CONCERNS[code].format(named("junction", ids)), ids)
-    ids = network.name_links(places)
-    return Notice(code, _LINK_CONCERNS[code].format(listing(ids)), ids)
+        return _NODE_CONCERNS[code].format(named("junction", names))
+    return _LINK_CONCERNS[code].format(listing(names))

@@ -17,7 +17,7 @@ from hydronet.runs.quality import Transport
 from hydronet.runs.runner import Runner, kernel_trace
 from hydronet.runs.solution import Solution
 from hydronet.runs.variations import EMPTY
-from hydronet.runs.warnings import concerns
+from hydronet.runs.warnings import instant_warnings
 from hydronet.timeline import events, reports
 from hydronet.timeline.progress import SOUND
 from hydronet.timeline.tables import Course, Reports, Variations
@@ -70,7 +70,7 @@ class Periods:
         watch = runner.run.watch
         key = watch.node_concerns.tobytes() + watch.switch_concerns.tobytes()
         if key != self._worded[0]:  # an optimiser meets the same ones again and again
-            self._worded = key, tuple(notice for _, notice in concerns(self._setup, watch))
+            self._worded = key, instant_warnings(self._setup, watch)
         if traces:
             runner.trace = kernel_trace(tables, int(runner.run.effort.iterations[0]), runner.trace)
         return self._solutions(shown, tables, _FIRST_ROW, warnings + self._worded[1], runner.trace)[0][0]

@@ -60,7 +60,7 @@ class Setup:
             "pattern": len(model.patterns.kind),
             "control": len(model.controls.trigger),
             "rule": len(model.rules.first_clause) - 1,
-            "concern": len(CONCERNS),
+            "concern": len(CONCERNS) * max(system.node_count, switches),
         }
         self.event_room = 2 * switches + len(model.tanks.node) + 1  # the most that one solve and step can add
         self._threads = threading.local()

@@ -44,10 +44,12 @@ def load_scenarios(model: Model, course: Course, variations: Variations, run: Pr
             _fill(rows, value, is_new)
     if course.watches:
         watch = run.watch
-        for rows in (watch.concern_time, watch.change_time, watch.fight_time, watch.empty_time):
+        for rows in (watch.change_time, watch.fight_time, watch.empty_time):
             _fill(rows, math.nan, is_new)
         for rows in (watch.node_concerns, watch.switch_concerns, watch.has_changes, watch.rise, watch.has_swung):
             _fill(rows, 0.0, is_new)
+        _fill(watch.stalls, 0.0, is_new)
+        _fill(watch.stall_end, 0.0, is_new)
         _fill(watch.fullness, 1.0 * BETWEEN, is_new)
 
 

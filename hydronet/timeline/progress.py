@@ -141,9 +141,11 @@ class Watch(NamedTuple):
 
     status: BySwitch  # as the events so far have it
     fullness: ByTank
-    concern_time: ByConcern
+    concern_time: ByConcern  # [node or switch, concern]: when it was first met; it holds where the bit below is set
     node_concerns: ByNode  # a bit for each
     switch_concerns: BySwitch
+    stalls: BySwitch  # how often a constant-power pump has stalled
+    stall_end: BySwitch  # of the last one; NaN while it lasts
     passes_water: ByNode
     has_changes: One
     change_time: BySwitch
@@ -154,6 +156,8 @@ class Watch(NamedTuple):
     second_fighter: BySwitch
     empty_time: ByTank
     rise: ByTank
+    inflow: ByTank
+    boundary: ByNode  # each junction's demand and reservoir's head, when a tank's level last turned
     swings: ByTank
     has_swung: ByTank
 
