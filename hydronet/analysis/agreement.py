@@ -9,12 +9,9 @@ from numpy.typing import ArrayLike
 from hydronet.arrays import Floats, pd
 from hydronet.errors import InputError
 from hydronet.network.labels import has_labels, is_pandas, numbers, positions
-from hydronet.runs.solution import Solution
 
 _NO_SPREAD = 1e-12
 STATISTICS = ("ns", "crm", "r2", "rmse", "max_difference")
-# The acceptance rule: a share of the pressures, and what they must be within: metres, or a share of the greatest loss.
-PRESSURE_BANDS = ((0.85, 0.5, 0.05), (0.95, 0.75, 0.075), (1.0, 2.0, 0.15))
 
 
 @dataclass(frozen=True)
@@ -81,12 +78,6 @@ def _paired(values: ArrayLike, reference: ArrayLike) -> tuple[Floats, Floats]:
     if s.shape != g.shape:
         raise InputError(f"The values have the shape {s.shape}, and the reference {g.shape}.")
     return s, g
-
-
-def greatest_head_loss(solution: Solution) -> float:
-    """From the highest head to the lowest at a junction."""
-    head = solution.head
-    return float(np.fmax.reduce(head) - np.fmin.reduce(head[solution.network.junctions], initial=np.inf))
 
 
 def no_agreement(reason: str) -> Agreement:

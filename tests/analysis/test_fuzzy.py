@@ -111,11 +111,23 @@ def test_every_bad_row_of_bounds_is_named(write):
     assert all(f"b.csv:{line}" in message for line in range(2, 7))
 
 
+def friction_from_the_sources(solution):
+    """The greatest, by passing each node's loss downstream until nothing changes."""
+    network, lost, before = solution.network, dict.fromkeys(solution.network.sources.tolist(), 0.0), None
+    while lost != before:
+        before = dict(lost)
+        for link in np.flatnonzero(np.abs(solution.flow) > 1e-6):
+            above, below = (network.start[link], network.end[link])[:: int(np.sign(solution.flow[link]))]
+            loss = abs(solution.headloss[link]) * (link in network.pipes)
+            lost[below] = min(lost.get(below, np.inf), lost.get(above, np.inf) + loss)
+    return max(loss for loss in lost.values() if np.isfinite(loss))
+
+
 def keeps_the_rule(result):
     """The three bands, read plainly, with every junction at the farther end of its range."""
     head, junctions = result.crisp.head, result.crisp.network.junctions
     change = np.maximum(head - result.head.low[0], result.head.high[0] - head)[junctions]
-    loss = head.max() - head[junctions].min()
+    loss = friction_from_the_sources(result.crisp)
     bands = ((0.85, 0.5, 0.05), (0.95, 0.75, 0.075), (1, 2, 0.15))
     return all((change <= max(metres, part * loss)).mean() >= share for share, metres, part in bands)
 

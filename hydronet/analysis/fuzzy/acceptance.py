@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hydronet.analysis.agreement import PRESSURE_BANDS, greatest_head_loss
+from hydronet.analysis.bands import greatest_head_loss, pressure_bands
 from hydronet.analysis.fuzzy.inputs import Bounds
 from hydronet.arrays import Bools, Floats, Ints
 from hydronet.errors import InputError, Problem
@@ -42,8 +42,8 @@ class Rule:
 
     def _ratio(self, change: Floats) -> Floats:
         """The change over what is allowed, in whichever band that is greatest."""
-        ranks = [math.ceil(share * len(self.nodes) - 1e-9) - 1 for share, _, _ in PRESSURE_BANDS]
-        allowed = [max(metres, part * self.greatest_loss) for _, metres, part in PRESSURE_BANDS]
+        shares, allowed = zip(*pressure_bands(self.greatest_loss), strict=True)
+        ranks = [math.ceil(share * len(self.nodes) - 1e-9) - 1 for share in shares]
         return np.asarray((np.sort(change, axis=-1)[..., ranks] / allowed).max(axis=-1))
 
 

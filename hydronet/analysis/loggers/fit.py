@@ -6,7 +6,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from hydronet.analysis.agreement import PRESSURE_BANDS, STATISTICS, Agreement, agreement, greatest_head_loss
+from hydronet.analysis.agreement import STATISTICS, Agreement, agreement
+from hydronet.analysis.bands import greatest_head_loss, pressure_bands
 from hydronet.analysis.compare_runs import Record, recorded, shown_quality
 from hydronet.analysis.loggers.sampling import Sampler
 from hydronet.analysis.loggers.sensors import GAUGE_ERROR, QUANTITIES, Sensor, TimedReadings, cut_off_warning
@@ -100,8 +101,7 @@ class Fit:
         read, bands = self._sampler.values, []
         error = np.abs(self._modelled - read)
         if (rows := self._rows_of("pressure", "head")).any():
-            for required, metres, part in PRESSURE_BANDS:
-                tolerance = max(metres, part * self._greatest_loss)
+            for required, tolerance in pressure_bands(self._greatest_loss):
                 bands.append(Band("pressure", tolerance, required, float(np.mean(error[rows] <= tolerance))))
         is_large = np.abs(read) > _LARGE_FLOW * self._total_demand[self._sampler.grid_row]
         for (name, part), is_of_size in zip(_FLOW_BANDS.items(), (is_large, ~is_large), strict=True):
