@@ -12,6 +12,7 @@ import numpy as np
 from hydronet.analysis.agreement import agreement, no_agreement
 from hydronet.analysis.compare_runs import Drift, Record, furthest, recorded, shown_quality
 from hydronet.analysis.comparison import Comparison, Contender
+from hydronet.analysis.disagreement import disagreement
 from hydronet.analysis.loggers.fit import scored_run
 from hydronet.analysis.loggers.sampling import Sampler
 from hydronet.analysis.loggers.sensors import TimedReadings, cut_off_warning
@@ -79,7 +80,7 @@ def compare(
         if (own := records.get(reference)) is None or (own.failure and own.failure.code == "time-limit"):
             own = recorded(run(demand_model=reference) if is_law else run(reference), None)
         return _through_time(records, {each.time: _as_readings(each, reference, own) for each in own.periods})
-    runs = {}
+    runs, is_read = {}, isinstance(reference, Readings)
     for method in dict.fromkeys(methods):
         started = time.perf_counter()
         runs[method] = solve(network, method, time_limit=time_limit, **settings), time.perf_counter() - started
@@ -95,6 +96,8 @@ def compare(
         is_dry = np.isnan(solution.head) & np.isfinite(reference.head)
         if not failure and reference.name == "observed" and (ids := network.name_nodes(np.flatnonzero(is_dry))):
             warnings.append(cut_off_warning(ids))
+        if not failure and not is_read and not reference.failure:
+            warnings += disagreement([solution], [reference])
     return Comparison(reference, contenders, tuple(dict.fromkeys(warnings)))
 
 
@@ -135,6 +138,8 @@ def _through_time(records: dict[str, Record], reference: dict[int, Readings]) ->
             entry = replace(entry, quality=agreement(found, wanted), drift=drift)
         contenders.append(entry)
     warnings = [*at_that_time.warnings, *(notice for entry in contenders for notice in _warnings(entry.solution))]
+    for record, drift in zip(records.values(), drifts, strict=True):
+        warnings += disagreement(record.periods, readings) if drift else ()
     return Comparison(at_that_time, tuple(contenders), tuple(dict.fromkeys(warnings)), times, times[shown])
 
 
