@@ -5,7 +5,7 @@ import numpy as np
 from hydronet.analysis.calibration.result import Calibration, FittedFactor, labels
 from hydronet.analysis.loggers.fit import Fit
 from hydronet.errors import counted, listing
-from hydronet.network.units import Units
+from hydronet.network.units import Unit, Units
 from hydronet.output.fit import (
     agreement_document,
     band_table,
@@ -26,7 +26,7 @@ from hydronet.output.table import NO_UNIT, Block, Column, Page, Summary, Table, 
 def calibration_page(result: Calibration, units: Units) -> Page:
     stages = {name: getattr(result, name) for name in ("before", "after", "held_out_before", "held_out")}
     fits: dict[str, Fit] = {name: fit for name, fit in stages.items() if fit}
-    parameters, correlations = _parameters(result), _correlations(result)
+    parameters, correlations = _parameters(result, units), _correlations(result)
     parts: dict[str, list[Table]] = {"parameters": [parameters], "correlations": [correlations]}
     for stage, fit in fits.items():
         for name, table in fit_tables(result.network, fit, units).items():
@@ -38,6 +38,7 @@ def calibration_page(result: Calibration, units: Units) -> Page:
         "runs": result.runs,
         "start": start_text(result.after.readings),
         "parameters": parameters.without(partners.key).plus(partners),
+        "roughness_unit": _roughness_unit(result, units).label,
         "correlation": result.correlation,
         **{stage: fit and _document(fit, units) for stage, fit in stages.items()},
     }
@@ -51,6 +52,8 @@ def _blocks(result: Calibration, fits: dict[str, Fit], parameters: Table, units:
     lines.append(("Search", f"{ending} after {counted(result.runs, 'run')}"))
     remarks = Column("remark", [_remark(each) for each in result.parameters])
     shown = parameters.only("group", "parameter", "factor", "standard_error", "count")
+    if any(each.parameter == "roughness" for each in result.parameters):
+        shown = shown.plus(*parameters.only("roughness_before", "roughness_after").columns)
     words = {"before": "before", "after": "after", "held_out_before": "held out, before", "held_out": "held out, after"}
     pooled = stacked([pooled_table(fit, units).led_by("fit", words[stage]) for stage, fit in fits.items()])
     bands = band_table(result.after, units)
@@ -69,7 +72,11 @@ def _remark(factor: FittedFactor) -> str:
     return "; ".join(remarks + [f"tied to {listing(factor.confounded_with, 3)}"] * bool(factor.confounded_with))
 
 
-def _parameters(result: Calibration) -> Table:
+def _roughness_unit(result: Calibration, units: Units) -> Unit:
+    return units.pipe_units(result.network.options.headloss, False)[1]
+
+
+def _parameters(result: Calibration, units: Units) -> Table:
     def column(key: str, decimals: int | None = None) -> Column:
         return Column(
             key, [getattr(each, key) for each in result.parameters], None if decimals is None else NO_UNIT, decimals
@@ -78,6 +85,10 @@ def _parameters(result: Calibration) -> Table:
     columns = [column("group"), column("parameter"), column("factor", 3), column("standard_error", 4)]
     columns += [column("at_bound"), column("seen"), column("count", 0), column("low", 2), column("high", 2)]
     columns.append(Column("confounded_with", ["; ".join(each.confounded_with) for each in result.parameters]))
+    unit = _roughness_unit(result, units)
+    decimals = {"H-W": 1, "C-M": 4}.get(result.network.options.headloss)
+    for key in ("roughness_before", "roughness_after"):
+        columns.append(Column(key, [getattr(each, key) for each in result.parameters], unit, decimals))
     change = np.abs(np.log([each.factor for each in result.parameters]))
     return Table("Factors", columns, change, "the most changed")
 

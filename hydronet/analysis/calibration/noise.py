@@ -55,6 +55,13 @@ class Noise:
         scaled = misfit / self.estimated(misfit, 0)
         return bool(np.mean(np.abs(scaled) > _WILD) < _FEW_WILD and self.independence(scaled).mean() > _INDEPENDENT)
 
+    def wild(self, misfit: Floats) -> Bools:
+        """The misfits that are far from their sensor's usual one, by its own scatter and by the expected error."""
+        departure = misfit.copy()
+        for rows in self._sensors:
+            departure[rows] -= np.median(misfit[rows])
+        return np.abs(departure) > np.maximum(_WILD * self.estimated(departure, 0), self.expected)
+
     def independence(self, pull: Floats) -> Floats:
         """What each reading is worth, up to 1. Misfits that persist from one reading to the next count for less."""
         worth = np.ones(len(pull))

@@ -1,5 +1,6 @@
 """The fitted factors, and how far to trust them."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
 
@@ -16,11 +17,16 @@ _DIGITS = 5  # finer than any fit, and short enough for a file that people read
 _NEAR_A_BOUND = 2e-3
 _ENTANGLED = 0.9  # correlation
 _SURE_ENOUGH = 0.1  # of the prior's standard deviation
+# By formula: the symbol, and the range of real pipes in SI, from new plastic to badly encrusted iron.
+_REAL_ROUGHNESS = {"H-W": ("C", 25.0, 160.0), "C-M": ("n", 0.008, 0.05), "D-W": ("roughness", 0.0, 0.05)}
 
 
 @dataclass(frozen=True)
 class FittedFactor:
-    """Of a group of `count` elements. One that is not `seen` is held at 1, with the prior's standard error."""
+    """Of a group of `count` elements. One that is not `seen` is held at 1, with the prior's standard error.
+
+    A group of pipes has its roughness before and after the fit, as the mean over their length. Others have NaN.
+    """
 
     group: str
     parameter: str
@@ -32,6 +38,8 @@ class FittedFactor:
     count: int
     low: float
     high: float
+    roughness_before: float = math.nan
+    roughness_after: float = math.nan
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -69,7 +77,9 @@ def labels(parameters: Sequence[FittedFactor | Group]) -> list[str]:
     ]
 
 
-def fitted_factors(groups: Sequence[Group], search: Search) -> tuple[tuple[FittedFactor, ...], Floats]:
+def fitted_factors(
+    network: Network, groups: Sequence[Group], search: Search
+) -> tuple[tuple[FittedFactor, ...], Floats]:
     """With their correlation."""
     covariance, factors, names = search.covariance(), np.exp(search.logs), labels(groups)
     deviation = np.sqrt(np.diag(covariance))
@@ -80,11 +90,13 @@ def fitted_factors(groups: Sequence[Group], search: Search) -> tuple[tuple[Fitte
     is_confounded = search.is_seen & (tied_share > _ENTANGLED**2) & (deviation > _SURE_ENOUGH * search.prior)
     ties = np.abs(correlation - np.eye(len(groups)))
     is_partner = is_confounded[:, None] & (ties >= ties.max(axis=1, keepdims=True) * 0.7)
+    factors = np.array([float(f"{factor:.{_DIGITS}g}") for factor in factors])
+    roughness = [_mean_roughness(network, group) for group in groups]
     found = tuple(
         FittedFactor(
             group.name,
             group.parameter,
-            float(f"{factors[at]:.{_DIGITS}g}"),
+            float(factors[at]),
             float(factors[at] * deviation[at]),
             bool(at_bound[at]),
             bool(search.is_seen[at]),
@@ -92,10 +104,37 @@ def fitted_factors(groups: Sequence[Group], search: Search) -> tuple[tuple[Fitte
             len(group.elements),
             float(group.latitude.low),
             float(group.latitude.high),
+            roughness[at],
+            roughness[at] * float(factors[at]),
         )
         for at, group in enumerate(groups)
     )
     return found, correlation
+
+
+def _mean_roughness(network: Network, group: Group) -> float:
+    if group.parameter != "roughness" or not len(group.elements):
+        return math.nan
+    return float(np.average(network.roughness[group.elements], weights=network.length[group.elements]))
+
+
+def unlikely_roughness(
+    fitted: Network, groups: Sequence[Group], parameters: Sequence[FittedFactor]
+) -> Iterator[Notice]:
+    """Of the groups that the fit has moved towards a roughness that no real pipe has."""
+    symbol, low, high = _REAL_ROUGHNESS[fitted.options.headloss]
+    unit, found = fitted.units.pipe_units(fitted.options.headloss, False)[1], {}
+    for name, group, each in zip(labels(parameters), groups, parameters, strict=True):
+        if not math.isnan(each.roughness_after) and each.factor != 1:
+            roughness = fitted.roughness[group.elements]
+            farthest = roughness.max() if each.factor > 1 else roughness.min()
+            if farthest > high if each.factor > 1 else farthest < low:
+                found[name] = f"{symbol} = {farthest / unit.size:.3g} {unit.label}".rstrip() + f" in {name}"
+    if found:
+        message = f"No real pipe has the fitted roughness: {listing(list(found.values()))}."
+        yield Notice(
+            "unlikely-roughness", f"{message} Look for a wrong diameter, demand, elevation or valve.", tuple(found)
+        )
 
 
 def doubts(parameters: Sequence[FittedFactor]) -> Iterator[Notice]:

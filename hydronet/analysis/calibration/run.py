@@ -6,7 +6,8 @@ from functools import partial
 import numpy as np
 
 from hydronet.analysis.calibration.groups import groups_for
-from hydronet.analysis.calibration.result import Calibration, doubts, fitted_factors, worsening
+from hydronet.analysis.calibration.jumps import switch_warnings
+from hydronet.analysis.calibration.result import Calibration, doubts, fitted_factors, unlikely_roughness, worsening
 from hydronet.analysis.calibration.search import Search
 from hydronet.analysis.calibration.trials import run_trials, with_factors
 from hydronet.analysis.forecast import Forecast
@@ -74,13 +75,15 @@ def calibrate(
             if not search.has_started:
                 raise
             interrupted = True
-    parameters, correlation = fitted_factors(found, search)
+    parameters, correlation = fitted_factors(network, found, search)
     fitted = with_factors(network, found, np.array([each.factor for each in parameters]))
     after, of_run = _fit(sampler, fitted, settings)
     if progress:
         progress(1.0)
 
     warnings = [*sampler.warnings, *of_run, *after.warnings, *doubts(parameters)]
+    warnings += unlikely_roughness(fitted, found, parameters)
+    warnings += switch_warnings(network, search.is_blocking, search.is_mistimed)
     if interrupted or not search.is_settled:
         code, cause = ("interrupted", "was interrupted") if interrupted else ("fit-unsettled", "did not settle")
         warnings.append(Notice(code, f"The search {cause}. These factors are the best so far."))

@@ -5,7 +5,7 @@ and have a Cauchy loss, under which a wild reading has next to no pull.
 
 Controls make the misfit jump, and a descent can end at the wrong side of a jump. So where the first round leaves a
 misfit that is more than noise, it is tried again: on a growing part of the run, since the early readings come before
-any wrong switch, and from scattered starts.
+any wrong switch, and from scattered starts. A fit that still ends at a jump names the switches.
 """
 
 from collections.abc import Callable, Sequence
@@ -16,6 +16,7 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from hydronet.analysis.calibration.groups import Group
+from hydronet.analysis.calibration.jumps import mistimed
 from hydronet.analysis.calibration.noise import Noise
 from hydronet.analysis.calibration.trials import Response
 from hydronet.analysis.loggers.sampling import Sampler
@@ -27,6 +28,7 @@ _NO_VALUE = 1e4  # expected errors: the misfit of a reading for which a trial ha
 _MOST_ROUNDS, _MOST_TRIALS_IN_A_ROUND, _USUAL_BATCHES = 6, 40, 10
 _MOST_RESTARTS, _GROWING_SHARES, _SCATTERED_STARTS, _SCATTER = 3, (0.15, 0.5), 32, 0.3  # of the prior
 _SETTLED_NOISE = 0.15
+_CLOSE_ENOUGH, _WORTH_A_STEP = 0.5, 0.5  # of the expected errors, and the share of the squares that a step would leave
 _LEAST_STEP, _LEAST_ROUGH_GAIN, _LEAST_GAIN = 1e-4, 0.02, 0.1
 
 
@@ -63,6 +65,7 @@ class Search:
         self._latest: _Point | None = None
         self._round = self._batches = 0
         self.is_seen = np.ones(len(groups), bool)
+        self.is_blocking = self.is_mistimed = np.zeros(0, bool)  # by switch, once the search has ended
         self.runs, self.has_started, self.is_settled = 0, False, False
 
     @property
@@ -87,6 +90,9 @@ class Search:
                 break
             self.is_seen = is_seen
             has_converged = self._descend(np.where(is_seen, self.logs, self._centre), errors, self._keep)[1]
+        self.is_blocking = self._blocking_switches(self._best)
+        self.is_mistimed = mistimed(self._best.is_flowing, self._time, self._noise.wild(self._best.misfit))
+        self.is_settled = self.is_settled and not self.is_blocking.any()
         self._confirm_slopes(self._best)
 
     def covariance(self) -> Floats:
@@ -114,8 +120,9 @@ class Search:
 
     def _escape_jumps(self) -> None:
         expected, rng = self._noise.expected, np.random.default_rng(0)
-        for attempt in range(_MOST_RESTARTS if self._best.is_flowing[1:].size else 0):
-            if self._noise.explains(self._best.misfit):
+        for attempt in range(_MOST_RESTARTS if self._best.is_flowing.size else 0):
+            may_be_mistimed = len(self._best.is_flowing) > 1 and not self._noise.explains(self._best.misfit)
+            if not may_be_mistimed and not self._blocking_switches(self._best).any():
                 return
             start = self._centre
             for share in _GROWING_SHARES if attempt == 0 else ():
@@ -127,13 +134,32 @@ class Search:
                 start = min(self._points(trials), key=self._rough_cost).logs
             self._descend(start, expected, self._keep_if_better)
 
+    def _blocking_switches(self, point: _Point) -> Bools:
+        """Those that change on a step which, by the slopes, should take away much of the misfit, but does not."""
+        expected, none = self._noise.expected, np.zeros(point.is_flowing.shape[1], bool)
+        if not none.size or np.median(np.abs(point.misfit) / expected) < _CLOSE_ENOUGH:
+            return none
+        ahead = self._slopes(point)
+        slopes = np.where(ahead == 0, self._slopes_behind(point), ahead) * self.is_seen / expected[:, None]
+        scaled, pull = point.misfit / expected, (point.logs - self._centre) / self.prior**2
+        step = -np.linalg.solve(slopes.T @ slopes + np.diag(self.prior**-2.0), slopes.T @ scaled + pull)
+        goal = np.clip(point.logs + step, self.low, self.high)
+        if np.sum((scaled + slopes @ (goal - point.logs)) ** 2) > _WORTH_A_STEP * np.sum(scaled**2):
+            return none
+        (reached,) = self._points(goal[None])
+        is_no_gain = np.sum((reached.misfit / expected) ** 2) > _WORTH_A_STEP * np.sum(scaled**2)
+        return np.asarray((reached.is_flowing != point.is_flowing).any(axis=0) & is_no_gain)
+
     def _descend(self, start: Floats, errors: Floats, on_gain: Callable[[_Point], None]) -> tuple[Floats, bool]:
         """Where the groups that are seen end up, and whether they came to rest."""
         free, count = self.is_seen, len(self._observed)
 
+        # scipy's first step is no longer than its starting vector, so that vector is given a length of 1.
+        origin = start[free] - 1 / np.sqrt(max(free.sum(), 1))
+
         def logs_of(values: Floats) -> Floats:
             logs = start.copy()
-            logs[free] = values
+            logs[free] = origin + values
             return logs
 
         def point(values: Floats) -> _Point:
@@ -141,7 +167,7 @@ class Search:
             return self._best if np.allclose(logs, self.logs, rtol=0, atol=1e-9) else self._point(logs)
 
         def residuals(values: Floats) -> Floats:
-            return np.append(point(values).misfit / errors, (values - self._centre[free]) / self.prior[free])
+            return np.append(point(values).misfit / errors, ((logs_of(values) - self._centre) / self.prior)[free])
 
         def jacobian(values: Floats) -> Floats:
             """scipy asks for it only where it has made a gain."""
@@ -155,9 +181,9 @@ class Search:
             return start, True
         found = least_squares(
             residuals,
-            start[free],
+            start[free] - origin,
             jacobian,
-            (self.low[free], self.high[free]),
+            (self.low[free] - origin, self.high[free] - origin),
             loss=partial(_losses, _cauchy if self._round else _soft_l1, count),
             ftol=_LEAST_GAIN / max(count, 100) if self._round else _LEAST_ROUGH_GAIN,
             xtol=_LEAST_STEP,
@@ -177,10 +203,13 @@ class Search:
             point.slopes = self._differences(point, self._points(_nudged(point.logs)))
         return point.slopes
 
+    def _slopes_behind(self, point: _Point) -> Floats:
+        return -self._differences(point, self._points(_nudged(point.logs, -_NUDGE)))
+
     def _confirm_slopes(self, point: _Point) -> None:
         """A jump that no switch shows would pass for a precise factor. It is on one side only, so take the gentler."""
         if point.is_flowing[1:].size:
-            ahead, behind = self._slopes(point), -self._differences(point, self._points(_nudged(point.logs, -_NUDGE)))
+            ahead, behind = self._slopes(point), self._slopes_behind(point)
             point.slopes = np.where(np.abs(ahead) < np.abs(behind), ahead, behind)
 
     def _differences(self, base: _Point, nudged: Sequence[_Point]) -> Floats:
