@@ -19,11 +19,20 @@ class Extreme:
         self.value, self.time = np.full(elements, np.nan), np.full(elements, np.nan)
         self._to_beat = np.full(elements, -np.inf)
 
-    def add(self, values: Floats, time: int) -> None:
+    def add(self, values: Floats, time: int) -> Ints:
+        """Returns the elements that have a new record."""
         self.value = (np.fmax if self._sign > 0 else np.fmin)(self.value, values)
         beaten = np.flatnonzero(self._sign * values > self._to_beat)
         self.time[beaten] = time
         self._to_beat[beaten] = self._sign * values[beaten] + _ALIKE * np.abs(values[beaten])
+        return beaten
+
+    @staticmethod
+    def lowest_of_runs(values: Floats, times: Floats) -> tuple[Floats, Floats]:
+        """For many runs at once: the value and time by [run, element], from [run, step, element] and [run, step]."""
+        lowest = np.fmin.reduce(values, axis=1)
+        steps = (values <= (lowest + _ALIKE * np.abs(lowest))[:, None]).argmax(axis=1)
+        return lowest, np.where(np.isnan(lowest), np.nan, np.take_along_axis(times, steps, axis=1))
 
     def first_among(self, elements: Ints) -> int | None:
         """The one that reaches their common extreme first."""
@@ -36,7 +45,7 @@ class Extreme:
 
 
 class Extremes:
-    """Over the report times that have a solution: the ranges of values, and the first and last pressures."""
+    """Over the steps that have a solution: the ranges of values, and the first and last pressures."""
 
     def __init__(self, nodes: int, links: int) -> None:
         self.count = 0

@@ -4,21 +4,24 @@ import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from hydronet.errors import InputError, Notice, announce, cause_and_remedy, nearest
+from hydronet.errors import InputError, Notice, Problem, announce, cause_and_remedy, nearest
 from hydronet.inp.reader import FilePath
 from hydronet.network.model import Network
 from hydronet.network.quality_data import AGE, CHEMICAL
-from hydronet.network.selection import EVERY, JUNCTIONS, PIPES, Family, select
-from hydronet.network.units import DAY, FOOT, HOUR, HOURS, Units
+from hydronet.network.selection import EVERY, JUNCTIONS, PIPES, PUMPS, TANKS, Family, select
+from hydronet.network.units import DAY, FOOT, HOUR, HOURS, PERCENT, Unit, Units
+from hydronet.runs.solution import Solution
 from hydronet.sheets.measures import FACTOR, Measure, Measures
 from hydronet.sheets.toml_file import TomlFile, is_number
 
 FAMILIES: dict[str, Family] = {"pressure": JUNCTIONS, "velocity": PIPES, "gradient": PIPES, "delivered": JUNCTIONS}
 OF_QUALITY = {"age": AGE, "concentration": CHEMICAL}  # with what a run must follow to test each
 FAMILIES |= dict.fromkeys(OF_QUALITY, JUNCTIONS)
+FAMILIES |= {"level": TANKS, "percent_full": TANKS, "starts": PUMPS}
 SIDES = ("min", "max")
 MOST_DELIVERED = 2.0  # Shirzad's law can deliver more than is required
-# By how much a violation must grow to be clearly worse: m, m/s, m per m, a share of the demand, s, and mg/L.
+# By how much a violation must grow to be clearly worse: m, m/s, m per m, a share of the demand, s, mg/L,
+# m of level, a share of a tank, and starts in a day.
 MARGINS = {
     "pressure": 0.5,
     "velocity": 0.05,
@@ -26,9 +29,12 @@ MARGINS = {
     "delivered": 0.01,
     "age": HOURS.size,
     "concentration": 0.02,
+    "level": 0.1,
+    "percent_full": 0.02,
+    "starts": 0.0,
 }
 _QUANTITIES = {"pressure": "pressure", "velocity": "velocity", "headloss": "gradient", "delivered": "delivered"}
-_QUANTITIES |= {name: name for name in OF_QUALITY}
+_QUANTITIES |= {name: name for name in (*OF_QUALITY, "level", "percent_full", "starts")}
 _WAIVER_KEYS = ("id", "quantity", "reason", "side", "as_far_as")
 
 
@@ -56,15 +62,34 @@ class LimitSet:
     margins: dict[str, float] = field(default_factory=MARGINS.copy)
 
     @property
+    def in_force(self) -> list[Limit]:
+        """General and local ones, each once, without those that only lift another."""
+        every = (*self.general, *(limit for _, limit in self.local))
+        return list(dict.fromkeys(limit for limit in every if not math.isnan(limit.value)))
+
+    @property
     def substances(self) -> list[str]:
         """The kinds of water quality that it has limits on."""
         limited = {limit.quantity for limit in (*self.general, *(limit for _, limit in self.local))}
         return [kind for quantity, kind in OF_QUALITY.items() if quantity in limited]
 
-    def without(self, quantity: str) -> "LimitSet":
-        general = [limit for limit in self.general if limit.quantity != quantity]
-        local = [entry for entry in self.local if entry[1].quantity != quantity]
-        return LimitSet(general, local, [each for each in self.waivers if each.quantity != quantity], self.margins)
+    def only(self, *quantities: str) -> "LimitSet":
+        general = [limit for limit in self.general if limit.quantity in quantities]
+        local = [entry for entry in self.local if entry[1].quantity in quantities]
+        return LimitSet(general, local, [each for each in self.waivers if each.quantity in quantities], self.margins)
+
+    def testable_in(self, solution: Solution, is_needed: bool = False) -> "LimitSet":
+        """A run follows one substance, so a set with limits on both age and concentration takes two runs.
+
+        If it `is_needed`, a run that follows none of the set's substances is an error.
+        """
+        wanted, followed = self.substances, solution.substance.kind if solution.substance else None
+        if is_needed and wanted and followed not in wanted:
+            names = " and ".join(name for name, kind in OF_QUALITY.items() if kind in wanted)
+            raise InputError(
+                Problem(f"The results have no {names} to test.", f"Run with the quality {' or '.join(wanted)}.")
+            )
+        return self.only(*(name for name in FAMILIES if OF_QUALITY.get(name, followed) == followed))
 
 
 def read_limit_set(path: FilePath, network: Network, *, si: bool = False, encoding: str | None = None) -> LimitSet:
@@ -80,6 +105,9 @@ def _measures(network: Network, si: bool) -> dict[str, Measure]:
         "velocity": Measure("a velocity", units.velocity, {"ms": 1.0, "fts": FOOT, "fps": FOOT}, "m/s or ft/s"),
         "gradient": Measure("a head loss", units.gradient, per_thousand, "m/km or ft/kft"),
         "delivered": FACTOR,
+        "level": Measures(network, si).head,
+        "percent_full": Measure("a share of a tank", PERCENT, {"%": PERCENT.size}, "%"),
+        "starts": Measure("a number of starts", Unit(""), {}, "no unit"),
         "age": Measure(
             "an age", HOURS, dict.fromkeys(("h", "hours"), HOUR) | dict.fromkeys(("d", "days"), DAY), "h or d"
         ),

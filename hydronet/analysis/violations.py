@@ -9,13 +9,17 @@ from hydronet.errors import Notice, listing
 from hydronet.network.model import Network
 from hydronet.network.selection import select
 
-# A breach is clearly longer once it covers this much more of the run, and more than one further report time.
+FAILING = ("failed", "new", "worse", "longer")
+# A breach is clearly longer once it covers this much more of the run, even if it is no deeper.
 _LONGER = 0.25
 
 
 @dataclass(frozen=True)
 class Violation:
-    """An element's worst breach of one limit, and at how many report times it breaks it."""
+    """An element's worst breach of one limit, at `time`. That breach lasts from `start` until `end`.
+
+    In all, the element breaks the limit for so many `seconds`, and at so many report times (`periods`).
+    """
 
     id: str
     quantity: str
@@ -25,8 +29,11 @@ class Violation:
     time: int
     periods: int
     status: str = "failed"  # or waived; beside a baseline: new, worse, longer, known or mended
-    before: float | None = None  # the baseline's value, where it broke the limit too
+    before: float | None = None  # the baseline's worst; for a breach at a time when it did better, its value then
     reason: str = ""  # of its waiver
+    start: int = 0
+    end: int = 0
+    seconds: int = 0
 
     @property
     def key(self) -> tuple[str, str, str]:
@@ -37,6 +44,10 @@ class Violation:
         if math.isnan(value) or math.isnan(self.value):
             return 0.0 if math.isnan(value) else math.inf
         return value - self.value if self.side == "min" else self.value - value
+
+
+def worst_first(found: Iterable[Violation]) -> list[Violation]:
+    return sorted(found, key=lambda each: -each.beyond(each.limit) / (abs(each.limit) or 1.0))
 
 
 def with_waivers(
@@ -59,20 +70,37 @@ def with_waivers(
 
 
 def against_baseline(
-    found: Sequence[Violation], earlier: Sequence[Violation], margins: dict[str, float], periods: tuple[int, int]
+    found: Sequence[Violation],
+    earlier: Sequence[Violation],
+    unexcused: Sequence[Violation],
+    margins: dict[str, float],
+    duration: int,
 ) -> list[Violation]:
-    """Each violation with its standing, then those of the baseline that are gone. `periods` counts both runs'."""
-    known, marked = {each.key: each for each in earlier}, []
-    for each in found:
-        old = known.pop(each.key, None)
-        if each.status == "waived":
-            status = each.status
-        elif old is None:
-            status = "new"
-        elif each.beyond(old.value) > margins[each.quantity]:
-            status = "worse"
-        else:
-            further = each.periods - old.periods * periods[0] / periods[1]
-            status = "longer" if further > max(_LONGER * periods[0], 1) else "known"
-        marked.append(replace(each, status=status, before=None if old is None else old.value))
+    """Each violation with its standing, then those of the baseline that are gone.
+
+    `unexcused` has the worst of the breaches at times when the baseline was clearly better.
+    """
+    known, at_other_times = {each.key: each for each in earlier}, {each.key: each for each in unexcused}
+    marked = [
+        _with_standing(each, known.pop(each.key, None), at_other_times.get(each.key), margins[each.quantity], duration)
+        for each in found
+    ]
     return marked + [replace(old, status="mended", before=old.value) for old in known.values()]
+
+
+def _with_standing(
+    now: Violation, old: Violation | None, unexcused: Violation | None, margin: float, duration: int
+) -> Violation:
+    if old is None:
+        return now if now.status == "waived" else replace(now, status="new")
+    if now.status == "waived":
+        return replace(now, before=old.value)
+    if now.beyond(old.value) > margin:
+        return replace(now, status="worse", before=old.value)
+    if now.quantity == "starts":  # a count for a whole day has no hour to compare
+        return replace(now, status="known", before=old.value)
+    if unexcused:
+        was_broken = unexcused.before is not None and replace(now, value=unexcused.before).beyond(now.limit) > 0
+        return replace(unexcused, status="worse" if was_broken else "longer", periods=now.periods, seconds=now.seconds)
+    is_longer = now.seconds - old.seconds > _LONGER * duration
+    return replace(now, status="longer" if is_longer else "known", before=old.value)

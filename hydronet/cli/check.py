@@ -1,14 +1,10 @@
-from typing import TYPE_CHECKING, Unpack
+from typing import Unpack
 
 import click
 
 from hydronet.cli import changing, judging, options, timing
 from hydronet.cli.flags import Flags
 from hydronet.cli.help import Command
-
-if TYPE_CHECKING:
-    from hydronet.analysis.limits import Check
-    from hydronet.cli.request import Request
 
 
 @click.command("check", short_help="Test pressures and velocities against limits.", cls=Command)
@@ -33,6 +29,7 @@ def command(**flags: Unpack[Flags]) -> None:
       hydronet check town.inp --baseline town.inp --pressure 30: --set "P7 roughness 90"
       hydronet check town.inp --pressure 20: --format junit --output check.xml
       hydronet check town.inp --duration 240 --age 96
+      hydronet check town.inp --tank-level 20%: --pump-starts 6
     """
     from hydronet.cli.messages import stop_if_failed, stop_if_missed
     from hydronet.cli.request import Request
@@ -40,7 +37,8 @@ def command(**flags: Unpack[Flags]) -> None:
     from hydronet.output.violations import check_page
 
     request = Request(flags, {".xml": "junit"})
-    network, result = request.network, _check(request)
+    with judging.judged(request) as (results, judge):
+        network, result = request.network, judge(results)
     units = timing.units_with_quality(request)
     if request.format == "junit":
         from hydronet.output.junit import check_suite
@@ -54,16 +52,4 @@ def command(**flags: Unpack[Flags]) -> None:
         request.write(page, "violations")
     stop_if_failed(result.failure)
     stop_if_missed([f"{counted(len(result.violations), 'violation')}."] if result.violations else [])
-
-
-def _check(request: "Request") -> "Check":
-    from hydronet.analysis.limits import with_outcome
-
-    limits = judging.limit_set(request)
-    if not timing.is_timed(request.flags):
-        judge = judging.judge(request, limits, None)
-        result = judge(request.solve(request.instant))
-        timing.mention_duration(request)
-        return result
-    with timing.started_run(request) as (run, periods):
-        return with_outcome(judging.judge(request, limits, run.duration)(periods), run)
+    stop_if_missed([] if result.passed else ["No limit applies to this model, so nothing was tested."])

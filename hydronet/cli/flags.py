@@ -69,6 +69,11 @@ class Flags(TypedDict, total=False):
     delivered: float | None
     age: Amount | None
     limits: str | None
+    tank_level: Span | None
+    pump_starts: int | None
+    warm_up: int | None
+    time_margin: int | None
+    ignore_shorter: int | None
     baseline_file: str | None
     baseline: str
     max_pressure_change: Amount | None

@@ -43,15 +43,9 @@ def command(**flags: Unpack[Flags]) -> None:
 
     request = Request(flags, only="html")
     curves = read_curves(flags["curves"], encoding=flags["encoding"]) if flags["curves"] else None
-    limits = judging.limit_set(request)
+    with judging.judged(request) as (results, judge):
+        report = make_report(results, request.units, judge, curves)
     if timing.is_timed(flags):
-        with timing.started_run(request) as (run, periods):
-            report = make_report(run, periods, request.units, judging.judge(request, limits, run.duration), curves)
         timing.mention_quality(request)
-    else:
-        judge = judging.judge(request, limits, None)
-        solution = request.solve(request.instant)
-        report = make_report(solution, [solution], request.units, judge, curves)
-        timing.mention_duration(request)
     request.write_report(report)
     stop_if_failed(report.failure)

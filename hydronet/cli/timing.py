@@ -107,12 +107,16 @@ def run_settings(request: "Request") -> RunSettings:
 
 
 @contextmanager
-def started_run(request: "Request") -> Iterator[tuple["Run", Iterator["Solution"]]]:
-    """The run that the flags ask for, and its periods, with a progress bar while they are read."""
+def started_run(request: "Request", duration: int | None = None) -> Iterator[tuple["Run", Iterator["Solution"]]]:
+    """The run that the flags ask for, and its periods, with a progress bar while they are read.
+
+    `duration` takes the place of the file's.
+    """
     from hydronet.runs.simulate import Run
 
     given = request.flags
     settings = run_settings(request)
+    settings["duration"] = settings["duration"] if duration is None else duration
     run = Run(
         request.network, given["method"], full_trace=given.get("trace") or given.get("table") == "trace", **settings
     )

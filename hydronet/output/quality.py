@@ -18,7 +18,7 @@ from hydronet.runs.solution import Solution
 
 
 class QualityRange:
-    """At each node, over the report times that have a quality."""
+    """At each node, over the steps that have a quality, from the file's first report time."""
 
     def __init__(self, network: Network, substance: Substance) -> None:
         self._network, self._substance = network, substance
@@ -27,7 +27,8 @@ class QualityRange:
 
     def add(self, solution: Solution) -> None:
         quality = solution.quality
-        if quality is not None and not np.isnan(quality[0]):
+        is_due = solution._is_report or solution.time >= self._network.times.report_start
+        if is_due and quality is not None and not np.isnan(quality[0]):
             self._low.add(quality, solution.time)
             self._high.add(quality, solution.time)
             self._last = quality

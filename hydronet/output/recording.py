@@ -22,13 +22,16 @@ class Recording:
         self.unsolved: set[int] = set()
 
     def watching(self, periods: Iterable[Solution]) -> Iterator[Solution]:
-        period = None
-        for count, period in enumerate(periods):
-            if count % self.stride == 0 or not (period.converged or self.unsolved):
-                self.keep(period)
+        """Steps between report times pass by without being kept."""
+        count, last = 0, None
+        for period in periods:
+            if period._is_report:
+                if count % self.stride == 0 or not (period.converged or self.unsolved):
+                    self.keep(period)
+                count, last = count + 1, period
             yield period
-        if period:
-            self.keep(period)
+        if last:
+            self.keep(last)
 
     def keep(self, period: Solution) -> None:
         blank = 0.0 if period.converged else np.nan

@@ -156,10 +156,10 @@ def _whole_run(run: Run, periods: Iterable[Solution], view: View, show_all: bool
     extremes = Extremes(len(network.node_ids), len(network.link_ids))
     qualities = QualityRange(network, run.substance) if run.substance else None
     series: dict[str, list[Table]] = {"nodes": [], "tanks": [], "links": [], "trace": []}
+    run._watch(extremes.add)
+    if qualities:
+        run._watch(qualities.add)
     for period in periods:
-        extremes.add(period)
-        if qualities:
-            qualities.add(period)
         for name, table in _series_rows(period, view, show_trace).items():
             series[name] += [table.led_by("time", period.time, SECONDS)] if len(table) else []
     summary = run_summary(run, extremes, units)

@@ -10,13 +10,15 @@ from hydronet.analysis.limit_set import Limit
 from hydronet.analysis.limits import Check, design_limits
 from hydronet.analysis.violations import Violation
 from hydronet.errors import counted
+from hydronet.network.clock import time_words
 from hydronet.network.model import Network
-from hydronet.network.units import Unit, Units
-from hydronet.output.clock import clock_last, with_clock
+from hydronet.network.units import HOURS, Unit, Units
+from hydronet.output.clock import clock_last, span_words, with_clock
 from hydronet.output.solution import heading, size_line
 from hydronet.output.table import NO_UNIT, PERCENT, SECONDS, Block, Column, Page, Summary, Table, amount
 
 _NAMES = {"gradient": "headloss"}
+_STARTS = Unit("a day")
 _SLOW = "velocity", "min"
 # In the order that an engineer needs to hear of them.
 _TITLES = {
@@ -26,6 +28,12 @@ _TITLES = {
     ("concentration", "max"): "High concentration",
     ("age", "max"): "Old water",
     ("age", "min"): "Young water",
+    ("level", "min"): "Low tank level",
+    ("percent_full", "min"): "Tanks too empty",
+    ("level", "max"): "High tank level",
+    ("percent_full", "max"): "Tanks too full",
+    ("starts", "max"): "Many pump starts",
+    ("starts", "min"): "Few pump starts",
     ("pressure", "max"): "High pressure",
     ("velocity", "max"): "High velocity",
     ("gradient", "max"): "High head loss",
@@ -33,7 +41,9 @@ _TITLES = {
     ("delivered", "max"): "Excess supply",
     _SLOW: "Slow pipes",
 }
+TIME_COLUMNS = ("time", "from", "until", "hours")
 _MOST_LOCAL_LIMITS = 8
+_NO_SLOW = "To leave slow pipes out, give only a greatest velocity, as in --velocity :{}, or only --pressure MIN:MAX."
 _USUAL = "These are the usual limits of design. Set your own with --pressure MIN:MAX and --velocity MIN:MAX."
 _OTHER_WAYS = (
     "To fail only on what an edit made worse, add --baseline OLD.inp.\n"
@@ -42,11 +52,12 @@ _OTHER_WAYS = (
 
 
 def unit_of(quantity: str, units: Units) -> Unit:
-    return PERCENT if quantity == "delivered" else getattr(units, quantity)
+    own = {"delivered": PERCENT, "percent_full": PERCENT, "level": units.length, "starts": _STARTS}
+    return own.get(quantity) or getattr(units, quantity)
 
 
 def limit_words(limit: Limit, units: Units) -> str:
-    name = _NAMES.get(limit.quantity, limit.quantity)
+    name = _NAMES.get(limit.quantity, limit.quantity).replace("_", " ")
     if math.isnan(limit.value):
         return f"no {'least' if limit.side == 'min' else 'greatest'} {name}"
     side = "at least" if limit.side == "min" else "at most"
@@ -58,7 +69,24 @@ def all_limit_words(result: Check, units: Units) -> list[str]:
     return [limit_words(limit, units) for limit in result.limits] + local
 
 
-def violation_table(found: Sequence[Violation], units: Units) -> Table:
+def interval_words(network: Network, violation: Violation) -> str:
+    """When the worst breach falls. A breach that varies has its worst time within the interval."""
+    if violation.end > violation.start and math.isnan(violation.value):
+        return span_words(network, (violation.start, violation.end))
+    return f"at {time_words(network, violation.time)}"
+
+
+def verdict_words(result: Check) -> str:
+    if result.violations:
+        return f"FAILED, with {counted(len(result.violations), 'violation')}"
+    if not result.passed:
+        return "NOT TESTED; no limit applies"
+    return (
+        f"no violation found, but {counted(len(result.untested), 'limit')} NOT TESTED" if result.untested else "passed"
+    )
+
+
+def violation_table(network: Network, found: Sequence[Violation], units: Units) -> Table:
     unit = [unit_of(violation.quantity, units) for violation in found]
     size = np.array([each.size for each in unit])
     columns = [
@@ -74,7 +102,9 @@ def violation_table(found: Sequence[Violation], units: Units) -> Table:
         Column("before", np.array([violation.before for violation in found], float) / size, NO_UNIT),
         Column("reason", [violation.reason for violation in found]),
     ]
-    return Table("Violations", columns, worst="the worst")
+    interval = [Column(key, [getattr(each, key) for each in found], SECONDS) for key in ("start", "end")]
+    hours = Column("hours", [each.seconds for each in found], HOURS, 2)
+    return clock_last(Table("Violations", columns, worst="the worst"), network).plus(*interval, hours)
 
 
 def check_page(
@@ -82,7 +112,7 @@ def check_page(
 ) -> Page:
     """`baseline` is the name of its file, and `has_file` says whether limits came from one."""
     groups = {name: getattr(result, name) for name in ("violations", "mended", "known", "waived")}
-    tables = {name: clock_last(violation_table(found, units), network) for name, found in groups.items()}
+    tables = {name: violation_table(network, found, units) for name, found in groups.items()}
     blocks: list[Block] = [_summary(network, result, units, baseline)]
     # Nearly every network has slow pipes by the hundred. They are listed where they alone fail a gate.
     is_all_slow = all(each.key[1:] == _SLOW for each in result.violations)
@@ -95,8 +125,10 @@ def check_page(
     ]
     for block in listed:
         if isinstance(block, Table):
-            block = with_clock(block, network) if is_run else block.without("time", "periods")
+            block = with_clock(block, network) if is_run else block.without(*TIME_COLUMNS)
         blocks.append(block)
+    if lists_slow and not has_file and any(each.key[1:] == _SLOW for each in result.violations):
+        blocks.append(_NO_SLOW.format(6 if units.is_us else 2))
     if result.violations and baseline is None and not has_file:
         blocks += [_USUAL] * (result.limits == design_limits(network.units))
         blocks.append(_OTHER_WAYS)
@@ -107,6 +139,7 @@ def check_page(
         "limits": all_limit_words(result, units),
         "baseline": baseline,
         **tables,
+        "untested": [{"limit": limit_words(limit, units), "reason": reason} for limit, reason in result.untested],
     }
     return Page(document, {name: [table] for name, table in tables.items()}, blocks, result.warnings)
 
@@ -116,11 +149,14 @@ def _summary(network: Network, result: Check, units: Units, baseline: str | None
     if len(limits) > most:
         limits[most:] = [f"and {len(limits) - most:,} more, by element"]
     lines = [size_line(network), *(("Limit", words) for words in limits)]
+    if result.steps > 1:
+        lines.append(("Tested", f"every hydraulic step {span_words(network, result.span)}"))
+    lines += [("Not tested", limit_words(limit, units)) for limit, _ in result.untested]
     if baseline is not None:
         lines.append(("Baseline", f"{baseline}: {len(result.known):,} known, {len(result.mended):,} mended"))
     if result.waived:
         lines.append(("Waived", counted(len(result.waived), "violation")))
-    verdict = "passed" if result.passed else f"FAILED, with {counted(len(result.violations), 'violation')}"
+    verdict = verdict_words(result)
     if baseline is not None and result.violations:
         standing = Counter(violation.status for violation in result.violations)
         verdict += ": " + ", ".join(f"{count:,} {status}" for status, count in standing.most_common())
@@ -144,18 +180,22 @@ def _by_limit(violations: Sequence[Violation], units: Units, prefix: str, lists_
 
 def limit_table(title: str, found: Sequence[Violation], units: Units) -> Table:
     first, unit = found[0], unit_of(found[0].quantity, units)
-    values = np.array([each.value for each in found])
+    values, decimals = np.array([each.value for each in found]), 0 if first.quantity == "starts" else None
     columns = [
         Column("id", [each.id for each in found]),
-        Column("was" if first.status == "mended" else _NAMES.get(first.quantity, first.quantity), values, unit),
-        Column("limit", [each.limit for each in found], unit),
+        Column(
+            "was" if first.status == "mended" else _NAMES.get(first.quantity, first.quantity), values, unit, decimals
+        ),
+        Column("limit", [each.limit for each in found], unit, decimals),
         Column("time", [each.time for each in found], SECONDS),
-        Column("periods", [each.periods for each in found], NO_UNIT, 0),
+        Column("from", [each.start for each in found], SECONDS),
+        Column("until", [each.end for each in found], SECONDS),
+        Column("hours", [each.seconds for each in found], HOURS, 2),
     ]
     if first.status == "waived":
         columns.append(Column("reason", [each.reason for each in found]))
     elif first.status not in ("failed", "mended"):
-        columns.append(Column("before", np.array([each.before for each in found], float), unit))
+        columns.append(Column("before", np.array([each.before for each in found], float), unit, decimals))
         columns.append(Column("status", [each.status for each in found]))
     if np.isnan(values).any():
         columns.append(Column("cut_off", np.isnan(values).tolist()))

@@ -52,6 +52,7 @@ class Periods:
         self._shared_fields: dict[str, object] = dict.fromkeys(Solution.__dataclass_fields__) | {
             "method": runner.settings.method,
             "demand_model": system.law.model,
+            "_is_report": True,
             "emitter": no_flow,
             "leakage": no_flow,
             "_switched_links": system.switches.link,
@@ -83,16 +84,18 @@ class Periods:
         on_events: Callable[[Floats], None] | None = None,
         transport: Transport | None = None,
         keeps_all: bool = False,
+        every_step: bool = False,
     ) -> Iterator[tuple[Solution, int]]:
         """With the length of the step that follows each. `on_events` is given the rows of `events.EVENT`.
 
         A caller that `keeps_all` the Solutions gets them in a few large tables, which the system fills faster.
+        With `every_step`, the steps between report times are given too.
         """
-        course = course._replace(reports_all=transport is not None)
+        course = course._replace(reports_all=every_step or transport is not None)
         runner, system, counters = self.runner, self._setup.system, self.runner.run.counters
         values = _VALUES_TO_FOLLOW if transport else _VALUES_TO_KEEP if keeps_all else _VALUES_AT_A_TIME
         most = values // (3 * system.node_count + system.link_count) + 1
-        if course.report_step and not transport:
+        if course.report_step and not course.reports_all:
             most = min(most, (course.duration - course.first_report) // course.report_step + 1)
         if transport and self._looks_ahead:
             most = 1  # the flows of such a step are not those of its start, and only the last step has them
@@ -107,14 +110,14 @@ class Periods:
                 on_events(log[:count])
             end = int(counters.reports[0])
             if transport:
-                yield from self._followed(transport, course, _rows_of(tables, slice(first, end)), shown)
+                yield from self._followed(transport, course, _rows_of(tables, slice(first, end)), shown, every_step)
             else:
                 yield from self._solutions(shown, tables, slice(first, end), (), self._step_trace())
             if end == most and has_more:
                 tables, counters.reports[0] = tables if transport else self._tables(most, log), 0.0
 
     def _followed(
-        self, transport: Transport, course: Course, steps: Reports, shown: Network
+        self, transport: Transport, course: Course, steps: Reports, shown: Network, every_step: bool
     ) -> Iterator[tuple[Solution, int]]:
         """Carry the water through every step. Those that are reports are copied out, so the tables can be reused."""
         flow, demand = steps.flow, steps.delivered
@@ -126,7 +129,7 @@ class Periods:
             flow = ahead.flow[None, : flow.shape[1]]
             demand = (ahead.delivered + ahead.emitter + ahead.leakage)[None, : demand.shape[1]]
         since = time - course.first_report
-        is_due = ((since >= 0) & (since % course.report_step == 0)) | (fault != SOUND)
+        is_due = ((since >= 0) & (since % course.report_step == 0)) | (fault != SOUND) | every_step
         tables, (by_node, by_link) = _rows_of(steps, is_due), transport.follow(steps.summary, is_due, flow, demand)
         quality = _Quality(transport.substance, by_node, by_link)
         yield from self._solutions(shown, tables, slice(0, None), (), self._step_trace(), quality)

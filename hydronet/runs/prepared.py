@@ -1,6 +1,7 @@
 """A model that is prepared once, and then solved or simulated again and again with other values."""
 
 import threading
+from functools import partial
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from hydronet.runs.preparation import Setup
 from hydronet.runs.runner import Runner, Settings
 from hydronet.runs.scenarios import Scenarios, checked_scenario
 from hydronet.runs.simulate import Run, collected
-from hydronet.runs.simulation import Simulation
+from hydronet.runs.simulation import Repeat, Simulation
 from hydronet.runs.solution import Solution
 from hydronet.runs.times import run_times
 from hydronet.runs.variations import lower_scenarios
@@ -81,11 +82,17 @@ class PreparedModel:
         network = self.network
         given = demand_factor, roughness_factor, demand, diameter_factor, source_head, tank_level, link_open, pump_speed
         scenario = checked_scenario(network, network.times.pattern_step if period is None else period, given)
-        runner = self._engine(scenario)[0].runner
+        return collected(self._run(scenario.copied(), duration, self._engine(scenario)[0].runner))
+
+    def _run(self, scenario: Scenarios, duration: int | None, runner: Runner | None = None) -> Run:
+        """A repeated run gets a runner of its own, since two may be read side by side."""
+        network, runner = self.network, runner or Runner(self._engine(scenario)[0].runner.setup, self._settings, 1)
         variations = lower_scenarios(
             runner.setup.system, runner.setup.overrides, scenario, run_times(network, duration, None)[0]
         )
-        return collected(Run._of(runner, variations, duration, self._warnings, scenario.shown_network(network)))
+        run = Run._of(runner, variations, duration, self._warnings, scenario.shown_network(network))
+        run._repeat = Repeat(partial(self._run, scenario), duration is None)
+        return run
 
     def _set_up(self, switched: Ints) -> None:
         setup = Setup(self.network, self._law, switched, any_junction_draws=True)

@@ -55,6 +55,14 @@ class Scenarios:
         names = (name for name in Scenarios.__slots__[1:-1] if getattr(self, name) is not None)
         return replace(self, count=len(range(self.count)[rows]), **{name: getattr(self, name)[rows] for name in names})
 
+    def copied(self) -> "Scenarios":
+        """With arrays of its own, since a caller may go on to change those that it gave."""
+        own = replace(self)
+        for name in Scenarios.__slots__:
+            if isinstance(array := getattr(self, name), np.ndarray):
+                setattr(own, name, array.copy())
+        return own
+
     def switched_links(self, network: Network) -> Ints:
         """The links that some scenario commands."""
         is_switched = np.zeros(len(network.link_ids), bool)

@@ -1,6 +1,7 @@
 """A run through time, period by period or collected."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Self
 
 import numpy as np
@@ -11,15 +12,17 @@ from hydronet.hydraulics.convergence import Stopping
 from hydronet.inp.reader import NetworkLike, as_network
 from hydronet.network.clock import format_time
 from hydronet.network.model import Network
-from hydronet.physics.outlets import demand_law
+from hydronet.network.quality_data import AGE
+from hydronet.physics.outlets import DemandLaw, demand_law
 from hydronet.quality.substance import Substance, chosen_substance, quality_warnings
+from hydronet.runs.ages import AgeTrend
 from hydronet.runs.energy import Energy, energy_warnings
 from hydronet.runs.journal import Journal
 from hydronet.runs.periods import Periods
 from hydronet.runs.preparation import setup_for
 from hydronet.runs.quality import MassBalance, Transport
 from hydronet.runs.runner import Runner, Settings
-from hydronet.runs.simulation import Simulation
+from hydronet.runs.simulation import Repeat, Simulation
 from hydronet.runs.solution import Solution
 from hydronet.runs.times import at_time, run_times
 from hydronet.runs.variations import unvaried
@@ -41,6 +44,8 @@ class Run:
     `tank_step="stable"` lets close tanks settle. `full_trace` keeps each iteration's residuals, and is slower.
     `progress` is called with each time reached. The rest are as in `solve`.
     """
+
+    _repeat: Repeat | None = None
 
     def __init__(
         self,
@@ -71,6 +76,23 @@ class Run:
         warnings += quality_warnings(network, substance) if substance else ()
         self._start(Runner(setup, settings), unvaried(setup.overrides), duration, at, warnings, network, substance)
         self.progress: Callable[[int], None] | None = progress
+        if at is None:
+            self._repeat = Repeat(partial(Run._alike, network, law, settings, warnings, substance), duration is None)
+
+    @classmethod
+    def _alike(
+        cls,
+        network: Network,
+        law: DemandLaw,
+        settings: Settings,
+        warnings: tuple[Notice, ...],
+        substance: Substance | None,
+        duration: int,
+    ) -> Self:
+        run, setup = cls.__new__(cls), setup_for(network, law)
+        run._start(Runner(setup, settings), unvaried(setup.overrides), duration, None, warnings, network, substance)
+        run._repeat = Repeat(partial(cls._alike, network, law, settings, warnings, substance), False)
+        return run
 
     @classmethod
     def _of(
@@ -98,13 +120,26 @@ class Run:
         self.events = Journal(setup)
         self.progress, self._keeps_all = None, False
         self.failure: Notice | None = None
-        self._periods = self._solve_periods(variations)
+        self._is_one_time, self._takes_every_step = at is not None, False
+        self._watchers: list[Callable[[Solution], None]] = []
+        self._ages = AgeTrend(shown) if substance and substance.kind == AGE else None
+        self._solutions = self._solve_periods(variations)
 
     def __repr__(self) -> str:
         return f"<Run by {self.method} to {format_time(self.duration)}: {self.steps:,} steps taken>"
 
     def __iter__(self) -> Iterator[Solution]:
-        return self._periods
+        return (solution for solution in self._solutions if solution._is_report)
+
+    def _every_step(self) -> Iterator[Solution]:
+        """In place of the report times. A run to one instant still gives that instant alone."""
+        self._takes_every_step = True
+        return iter(self) if self._is_one_time else self._solutions
+
+    def _watch(self, watcher: Callable[[Solution], None]) -> None:
+        """Show it every step, while the run's reader gets the report times. Call this before the run is read."""
+        self._takes_every_step = True
+        self._watchers.append(watcher)
 
     @property
     def steps(self) -> int:
@@ -137,7 +172,8 @@ class Run:
     @property
     def warnings(self) -> tuple[Notice, ...]:
         found = run_warnings(self._runner.setup, self._runner.run, self.duration) if self.steps else ()
-        return (*self._opening_warnings, *found, *energy_warnings(self.network))
+        of_ages = self._ages.warnings() if self._ages else ()
+        return (*self._opening_warnings, *found, *of_ages, *energy_warnings(self.network))
 
     def _solve_periods(self, variations: Variations) -> Iterator[Solution]:
         runner = self._runner
@@ -145,13 +181,22 @@ class Run:
             self.duration, self._first_report, like_epanet=not runner.settings.is_stable, watches=True
         )
         course = course._replace(logs_steps=self.progress is not None)
+        # The trend of ages needs the hours before the first report too.
+        every_step = self._takes_every_step or bool(self._ages and self._first_report)
+        reports = range(self._first_report, self.duration + 1, course.report_step)
         periods = Periods(runner).through_time(
-            course, variations, self.network, self._record, self._transport, self._keeps_all
+            course, variations, self.network, self._record, self._transport, self._keeps_all, every_step
         )
         for solution, seconds in periods:
             if solution.failure and not self.failure:
                 ends_early = not seconds and solution.time < self.duration
                 self.failure = at_time(self.network, solution.failure, solution.time, ends_early)
+            if every_step and solution.converged and solution.time not in reports:
+                solution.__dict__["_is_report"] = False  # it is frozen, but nobody has seen it yet
+            if self._ages:
+                self._ages.add(solution)
+            for watcher in self._watchers:
+                watcher(solution)
             yield solution
 
     def _record(self, rows: Floats) -> None:
@@ -212,6 +257,5 @@ def collected(run: Run) -> Simulation:
     periods = tuple(run)
     outcome = periods, tuple(run.events), run.balance, run.warnings, run.failure
     effort = run.duration, run.steps, run.iterations
-    return Simulation(
-        *outcome, run.network, run.method, run.demand_model, *effort, run._readings(), run.substance, run.mass_balance
-    )
+    totals = run._readings(), run.substance, run.mass_balance
+    return Simulation(*outcome, run.network, run.method, run.demand_model, *effort, *totals, run._repeat)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -16,6 +17,16 @@ from hydronet.runs.journal import Event
 from hydronet.runs.quality import MassBalance
 from hydronet.runs.solution import TANK_QUANTITIES, Solution
 from hydronet.timeline.balance import Balance
+
+if TYPE_CHECKING:
+    from hydronet.runs.simulate import Run
+
+
+class Repeat(NamedTuple):
+    """How to make the same run again, for a study that needs more of it than was kept."""
+
+    run: Callable[..., "Run"]  # takes the keyword `duration`
+    is_open_ended: bool  # the duration was the file's, and not the caller's choice
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -36,6 +47,7 @@ class Simulation(NodeAndLinkFrames):
     _readings: Floats
     substance: Substance | None
     mass_balance: MassBalance | None
+    _repeat: Repeat | None = None
 
     def __repr__(self) -> str:
         return f"<Simulation of {len(self.periods)} periods: {'converged' if self.converged else 'NOT converged'}>"

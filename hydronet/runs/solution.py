@@ -50,6 +50,7 @@ class Solution(NodeAndLinkFrames):
     substance: Substance | None = None
     quality: Floats | None = None
     link_quality: Floats | None = None
+    _is_report: bool = True  # false for a step between the report times of a run
 
     def __repr__(self) -> str:
         verdict = "converged" if self.converged else "NOT converged"

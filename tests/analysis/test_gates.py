@@ -54,6 +54,9 @@ def test_a_breach_that_lasts_much_longer_is_worse(gate, write):
         return LOOP.replace("R1 60", "R1 60 H") + f"[PATTERNS]\nH {factors}\n[TIMES]\nDuration 5:00\n"
 
     flags = "--eps", "--pressure", "48:", "--baseline", write(with_heads("1 1.1 1.1 1.1 1.1 1.1"), "old.inp")
+    assert standing(gate(*flags, text=with_heads("1 1.1 1.1 1.1 1.1 1.1"))) == {"J2": "known"}
+    assert standing(gate(*flags, text=with_heads("1 1 1.1 1.1 1.1 1.1"), code=1)) == {"J2": "longer"}
+    flags += "--time-margin", "5:00"
     assert standing(gate(*flags, text=with_heads("1 1 1.1 1.1 1.1 1.1"))) == {"J2": "known"}
     assert standing(gate(*flags, text=with_heads("1 1 1 1 1.1 1.1"), code=1)) == {"J2": "longer"}
 

@@ -114,7 +114,7 @@ def test_summaries_explain_shirzads_law(command, tmp_path):
         (("solve", "--quality", "age"), "at J, 3:00 (day 2, 1:30 AM)"),
         (("solve", "--eps", "--set", "J demand 2 at 11 PM"), "at 0:30 (11:00 PM)"),
         (("fireflow", "--at", "2"), "Time 2:00 (day 2, 12:30 AM)"),
-        (("check", "--eps", "--pressure", "60:"), " 3:00 day 2, 1:30 AM 4"),
+        (("check", "--eps", "--pressure", "60:"), " 3:00 day 2, 1:30 AM 0:00 3:00 3.00"),
         (("check", "--eps", "--pressure", "60:", "--format", "junit"), "at 3:00 (day 2, 1:30 AM); wanted"),
         (("compare", "--eps", "--methods", "gga"), "from 0:00 (10:30 PM) to 3:00 (day 2, 1:30 AM)"),
         (("performance", "--eps"), "\n 1:00 11:30 PM 1.00 "),
@@ -200,8 +200,8 @@ def test_a_run_without_a_duration_reads_as_its_one_instant(write):
 
 def test_summaries_count_those_cut_off_who_have_no_pressure_to_be_the_lowest(draining):
     whole = words("solve", draining, "--duration", "9")  # the tank is empty from 7:13
-    assert "Cut off 1 consumer, first at 8:00 (day 2, 6:30 AM)" in whole
-    assert re.search(r"\nJ junction .* 8:00\n", whole)
+    assert "Cut off 1 consumer, first at 7:13:20 (day 2, 5:43 AM)" in whole
+    assert re.search(r"\nJ junction .* 7:13:20\n", whole)
     assert "Cut off 1 consumer\n" in words("solve", draining, "--at", "9")
     assert "Cut off" not in words("solve", draining, "--eps")
 

@@ -1,12 +1,13 @@
 """The report on a solution or a run."""
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from hydronet.analysis.limits import Check, Range, Results, check, with_outcome
+from hydronet.analysis.limits import Check, Range, check, with_outcome
 from hydronet.analysis.penalties import Curves
+from hydronet.analysis.steps import Results, equally_long, every_solution
 from hydronet.analysis.usual_limits import usual_pressures, usual_velocities
 from hydronet.errors import wrong_kind
 from hydronet.inp.reader import FilePath
@@ -55,25 +56,23 @@ def report(
         raise wrong_kind("path", path, "the path of a file")
     check_writable(path)
     check_suffix(path, "html")
+    if baseline is not None:
+        longer, baseline = equally_long(results, baseline)
+        results = longer if isinstance(longer, Run) else results
     judge = partial(check, pressure=pressure, velocity=velocity, limits=limits, baseline=baseline)
-    periods = [results] if isinstance(results, Solution) else results
-    html = render(make_report(results, periods, Units() if si else results.network.units, judge, curves))
+    html = render(make_report(results, Units() if si else results.network.units, judge, curves))
     with atomic_file(path) as stream:
         stream.write(html)
 
 
 def make_report(
-    results: Solution | Simulation | Run,
-    periods: Iterable[Solution],
-    units: Units,
-    judge: "partial[Check]",
-    curves: Curves | None,
+    results: Solution | Simulation | Run, units: Units, judge: "partial[Check]", curves: Curves | None
 ) -> Report:
-    """`periods` are those of the results, and `judge` is `check` with the limits that were asked for."""
+    """`judge` is `check` with the limits that were asked for."""
     network = results.network
     run = None if isinstance(results, Solution) else results
     history = History(network, run.duration if run else 0, results.substance)
-    checked = _with_usual_limits(judge, network.units)(history.watching(periods))
+    checked = _with_usual_limits(judge, network.units)(history.watching(every_solution(results)))
     checked = with_outcome(checked, run) if run else checked
     shown, times = history.worst.period, history.map.times.tolist()
     is_through_time = run is not None and len(times) > 1
@@ -110,9 +109,12 @@ def make_report(
 
 def _with_usual_limits(judge: "partial[Check]", units: Units) -> Callable[[Results], Check]:
     """Nearly every network has slow pipes by the hundred, so they are flagged only on request."""
-    is_asked = any(value is not None for value in judge.keywords.values())
-    usual = partial(check, pressure=usual_pressures(units), velocity=(None, usual_velocities(units)[1]))
-    return judge if is_asked else usual
+    is_asked = any(value is not None for key, value in judge.keywords.items() if key not in ("warm_up", "time_margin"))
+    return (
+        judge
+        if is_asked
+        else partial(judge, pressure=usual_pressures(units), velocity=(None, usual_velocities(units)[1]))
+    )
 
 
 def _overview(run: Run | Simulation | None, history: History, units: Units) -> Summary:
