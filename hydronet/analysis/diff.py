@@ -1,19 +1,21 @@
-"""What a change to a model did to pressures, flows, tank levels and supply."""
+"""What a change to a model did to pressures, flows, tank levels, supply and cost."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
+from hydronet.analysis.steps import Results, Step, clock_warnings, steps_of
 from hydronet.arrays import Floats, Ints
 from hydronet.errors import Notice
 from hydronet.network.model import Network
-from hydronet.runs.solution import Solution
 
 # Smaller changes are the solver's tolerance, or the rounding of a change of units.
 _LEAST_HEAD = 1e-3
 _LEAST_FLOW, _LEAST_FLOW_SHARE = 1e-6, 1e-5
+TOTALS = ("delivered", "shortfall", "leakage", "emitter")
 
 
 class Shifts(NamedTuple):
@@ -36,16 +38,24 @@ class Shifts(NamedTuple):
 
 @dataclass(frozen=True)
 class Effects:
-    """Of the elements and report times that both models have."""
+    """Of the elements that both models have, at every hydraulic step of either."""
 
-    times: tuple[int, ...]
+    times: tuple[int, ...]  # the report times that both have
+    span: tuple[int, int] | None  # the first and last times at which both have a solution
+    seconds: int  # for which both have one
     pressure: Shifts
     flow: Shifts
     level: Shifts
     supply: Shifts  # what each junction is delivered
-    delivered: tuple[float, float]  # in all, old and new, as the mean over the times
-    shortfall: tuple[float, float]
+    totals: dict[str, tuple[float, float]]  # each of TOTALS, old and new, as the mean flow
     warnings: tuple[Notice, ...]
+    compares_pressures: bool
+
+    @property
+    def volumes(self) -> dict[str, tuple[float, float]]:
+        """The totals over the run; none for one instant."""
+        seconds = self.seconds
+        return {name: (old * seconds, new * seconds) for name, (old, new) in self.totals.items() if seconds}
 
     def beyond(self, pressure_change: float) -> tuple[str, ...]:
         """The junctions whose pressure changed by more, or that gained or lost their connection."""
@@ -62,8 +72,11 @@ class _Tracker:
         self._size, self._old, self._new, self._fall, self._rise = (np.zeros(len(self.ids)) for _ in range(5))
         self._time = np.zeros(len(self.ids), int)
 
-    def add(self, time: int, old: Floats, new: Floats) -> None:
+    def add(self, time: int, old: Floats, new: Floats, doubt: float = 0.0) -> None:
+        """Changes of no more than `doubt` do not count."""
         old, new = old[self.in_old], new[self.in_new]
+        if doubt:
+            new = np.where(np.abs(new - old) <= doubt, old, new)
         size = np.where(np.isnan(old) != np.isnan(new), np.inf, np.abs(new - old))
         self._fall, self._rise = np.fmax(self._fall, old - new), np.fmax(self._rise, new - old)
         grew = size > self._size
@@ -80,36 +93,52 @@ class _Tracker:
         return Shifts(ids, self._old[order], self._new[order], self._time[order], fall, rise)
 
 
-def effects(old: Network, new: Network, before: Iterable[Solution], after: Iterable[Solution]) -> Effects:
-    """`before` and `after` are the periods of each model, in order of time. Those without a solution are left out."""
+def effects(old: Network, new: Network, before: Results, after: Results, shortest: int = 0) -> Effects:
+    """Times at which either model has no solution are left out.
+
+    So are the times, if `shortest` seconds do not fit in them, at which one model has taken a step and the other not.
+    """
     pressure, supply = (_Tracker(_numbers(old, old.junctions), _numbers(new, new.junctions)) for _ in range(2))
     level = _Tracker(*(_numbers(each, each.tank_nodes) for each in (old, new)))
     flow = _Tracker(old.link_numbers, new.link_numbers)
     direction = directions(old, new)
-    times, totals, largest_flow, has_strays = [], np.zeros((2, 2)), 0.0, False
-    for one, other in _by_time(before, after):
-        if one is None or other is None:
-            has_strays = True
-        elif one.converged and other.converged:
-            times.append(one.time)
-            pressure.add(one.time, one.pressure, other.pressure)
-            level.add(one.time, one.pressure, other.pressure)
-            flow.add(one.time, one.flow * direction, other.flow)
-            supply.add(one.time, one.delivered, other.delivered)
-            totals += [[np.maximum(each.delivered, 0).sum(), each.shortfall.sum()] for each in (one, other)]
+    times, span, seconds, largest_flow = [], None, 0, 0.0
+    volumes, flows = np.zeros((2, 2, len(TOTALS)))
+    for start, end, was, now in _side_by_side(steps_of(before)[1], steps_of(after)[1]):
+        one, other = was.solution, now.solution
+        if not (one.converged and other.converged):
+            continue
+        span, seconds = (span[0] if span else start, end), seconds + end - start
+        flows = np.array([[np.maximum(getattr(each, name), 0).sum() for name in TOTALS] for each in (one, other)])
+        volumes += flows * (end - start)
+        if was.start == now.start and one._is_report and other._is_report:
+            times.append(start)
+        if was.start == now.start or end - start >= shortest:
+            pressure.add(start, one.pressure, other.pressure, max(was.drift(start), now.drift(start)))
+            level.add(start, _levels(was, start), _levels(now, start))
+            flow.add(start, one.flow * direction, other.flow)
+            supply.add(start, one.delivered, other.delivered)
             largest_flow = max(largest_flow, float(np.abs(one.flow).max()))
-    (was_delivered, was_short), (delivered, short) = (totals / max(len(times), 1)).tolist()
-    strays = Notice("times-differ", "The two runs do not have the same report times; only those of both are compared.")
+    means = (volumes / seconds if seconds else flows).T.tolist()
     return Effects(
         tuple(times),
+        span,
+        seconds,
         pressure.shifts(_LEAST_HEAD),
         flow.shifts(_LEAST_FLOW + _LEAST_FLOW_SHARE * largest_flow),
         level.shifts(_LEAST_HEAD),
         supply.shifts(_LEAST_FLOW),
-        (was_delivered, delivered),
-        (was_short, short),
-        (strays,) * has_strays,
+        {name: (was, now) for name, (was, now) in zip(TOTALS, means, strict=True)},
+        tuple(clock_warnings(old, new)),
+        bool(span and pressure.ids),
     )
+
+
+def _levels(step: Step, time: int) -> Floats:
+    """By node. A tank's level moves during a step."""
+    levels = step.solution.pressure.copy()
+    levels[step.solution.network.tank_nodes] += step.rise * (time - step.start)
+    return levels
 
 
 def directions(old: Network, new: Network) -> Floats:
@@ -126,14 +155,13 @@ def _numbers(network: Network, nodes: Ints) -> dict[str, int]:
     return {network.node_ids[node]: int(node) for node in nodes}
 
 
-def _by_time(
-    before: Iterable[Solution], after: Iterable[Solution]
-) -> Iterator[tuple[Solution | None, Solution | None]]:
-    """Periods of the same time side by side, and None beside one that the other run lacks."""
-    olds, news = iter(before), iter(after)
+def _side_by_side(olds: Iterator[Step], news: Iterator[Step]) -> Iterator[tuple[int, int, Step, Step]]:
+    """Each interval in which neither run takes a step, with the step of each that holds in it."""
     old, new = next(olds, None), next(news, None)
-    while old or new:
-        time = min(period.time for period in (old, new) if period)
-        pair = (old if old and old.time == time else None), (new if new and new.time == time else None)
-        yield pair
-        old, new = next(olds, None) if pair[0] else old, next(news, None) if pair[1] else new
+    while old and new:
+        start, end = max(old.start, new.start), min(old.end, new.end)
+        if start <= end:
+            yield start, end, old, new
+        old, new = next(olds, None) if old.end == end else old, next(news, None) if new.end == end else new
+    for _ in chain(olds, news):  # a run that is not read to its end has not met its failures and warnings
+        pass

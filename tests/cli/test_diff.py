@@ -1,11 +1,13 @@
 """Differences of results are held against two runs of EPANET."""
 
+import numpy as np
 import pytest
 
 from tests.random_networks import random_model
-from tests.reference import epanet
-from tests.support import LOOP, TOWN, by_id, run, run_csv, run_json
+from tests.reference import epanet, epanet_extras
+from tests.support import INPUTS, LOOP, TOWN, by_id, run, run_csv, run_json
 
+CASES = INPUTS / "verdicts"
 NARROW = TOWN.read_text().replace("520     200", "520     100")
 
 
@@ -85,11 +87,11 @@ def test_people_read_a_curve_by_points_and_a_time_in_hours(write):
     assert "(50, 70)" in text and "1:00 0:30 h:mm" in text
 
 
-@pytest.mark.parametrize("flags", [(), ("--eps",), ("--at", "18:00")])
+@pytest.mark.parametrize("flags", [(), ("--eps", "--ignore-shorter", "1:00"), ("--at", "18:00")])
 def test_the_largest_changes_are_epanets(flags, write):
     new = write(NARROW)
     before, after = (epanet(path, extended=True) for path in (TOWN, new))
-    times = {(): [0], ("--eps",): list(before)}.get(flags, [18 * 3600])
+    times = list(before) if "--eps" in flags else [18 * 3600 if flags else 0]
     document = run_json("diff", TOWN, new, *flags)
     assert document["times"] == times and len(document["pressures"]) > 5
     for table, quantity, size in (("pressures", "head", 1), ("levels", "head", 1), ("flows", "flow", 1e3)):
@@ -135,3 +137,51 @@ def test_the_models_are_compared_even_without_a_solution(write, tmp_path):
         "diff", write(LOOP), write(LOOP.replace("P3 J2 J3 300 100 120\n", ""), "new.inp"), *flags, code=3
     )
     assert (rows(document), document["passed"]) == ({("pipe", "P3", "removed", "")}, False)
+
+
+def test_an_outage_between_report_times_is_found_with_its_volume(write):
+    arguments = "diff", CASES / "line.inp", CASES / "between-reports.inp", "--eps", "--max-pressure-change", 1
+    document = run_json(*arguments, code=1)
+    assert {row["id"] for row in document["pressures"] if row["new"] is None} == {"B", "C"}
+    assert document["volumes"]["shortfall"] == {"old": 0, "new": pytest.approx(2 * 0.005 * 1.8 * 3000)}
+    text = run(*arguments, code=1).stdout
+    assert "54 m3 less" in text and "2 junctions cut off" in text
+    run(*arguments, "--ignore-shorter", "1:00")
+
+
+def test_both_models_run_for_the_longer_duration(write):
+    old = LOOP.replace("LPS", "CMH") + "[TIMES]\nDuration 24\nReport Timestep 12\n"
+    new = (
+        old.replace("Duration 24", "Duration 2")
+        + "[CONTROLS]\nLINK P1 CLOSED AT TIME 20:15\nLINK P1 OPEN AT TIME 20:45"
+    )
+    document = run_json("diff", write(old, "old.inp"), write(new), "--eps", "--max-pressure-change", 1, code=1)
+    assert document["volumes"]["shortfall"]["new"] == pytest.approx(15 / 2)
+
+
+def test_a_step_that_only_one_model_takes_is_no_change(write):
+    idle = (
+        "[CONTROLS]\nLINK Spare OPEN AT TIME 3:50\n[JUNCTIONS]\nStub 0 0\n[PIPES]\nSpare Mill Stub 1 100 100 0 CLOSED\n"
+    )
+    new = write(TOWN.read_text().replace("[END]", idle))
+    document = run_json("diff", TOWN, new, "--duration", 6, "--max-pressure-change", 0.02)
+    assert all(abs(row["change"]) < 0.02 for row in document["levels"])
+    assert any(each["code"] == "limits-untested" and each["ids"] == ["Stub"] for each in document["warnings"])
+
+
+def test_pumping_cost_and_leakage(write):
+    priced = TOWN.read_text().replace("[END]", "[ENERGY]\nGLOBAL PRICE 0.2\n")
+    paths = {"old": write(priced, "old.inp"), "new": write(priced + "[LEAKAGE]\nP6 20 0\n")}
+    document = run_json("diff", *paths.values(), "--eps")
+    for name, path in paths.items():
+        kwh = epanet_extras(path).kwh["Pump"]
+        assert document["energy"]["kwh"][name] == pytest.approx(kwh, rel=2e-3)
+        assert document["energy"]["cost_per_day"][name] == pytest.approx(0.2 * kwh, rel=2e-3)
+    drawn = {}
+    for name, path in paths.items():
+        steps = epanet(path, extended=True, every_step=True)
+        flows = [sum(q for node, q in each.demand.items() if node not in ("Wells", "Tower")) for each in steps.values()]
+        drawn[name] = np.diff(list(steps)) @ flows[:-1]
+    assert document["volumes"]["leakage"] == {"old": 0, "new": pytest.approx(drawn["new"] - drawn["old"], rel=2e-3)}
+    text = run("diff", *paths.values(), "--eps").stdout
+    assert "Leakage" in text and "Cost a day" in text

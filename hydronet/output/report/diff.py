@@ -69,7 +69,7 @@ def diff_report(
         units,
         summary,
         f"What changed, {span_words(runs.new, times)}" if times else "What changed",
-        [*verdicts, *_findings(runs.new, effects, units)] if effects.times else [],
+        [*verdicts, *_findings(runs.new, effects, units)] if effects.span else [],
         _layers(runs, units) if times else [],
         _marks(runs.old, differences, edits[0]) if edits else [],
         [
