@@ -8,9 +8,9 @@ import numpy as np
 
 from hydronet.analysis.study.run import InstantStudy
 from hydronet.analysis.study.sources import Samples
-from hydronet.analysis.study.spread import Pressures, Spread
+from hydronet.analysis.study.spread import Pressures, Spread, served
 from hydronet.analysis.study.through_time import RunStudy
-from hydronet.arrays import Bools, Floats, Ints
+from hydronet.arrays import Floats, Ints
 from hydronet.network.model import Network
 from hydronet.network.units import Units
 from hydronet.output.demand_law import demand_lines
@@ -90,24 +90,17 @@ def as_rows(elements: Table, scenario: str, converged: bool) -> Table:
     return rows.plus(verdict, *elements.only(*TANK_QUANTITIES).columns)
 
 
-def served(network: Network, required: Floats) -> Bools:
-    """Like `required[..., node]`: the consumers, and the junctions that a scenario draws from."""
-    is_consumer = np.isin(np.arange(len(network.node_ids)), network.consumers) | (not len(network.consumers))
-    return is_consumer | (required > 0)
-
-
-def lowest(network: Network, pressure: Floats, is_served: Bools) -> tuple[Floats, list[str | None], Ints]:
-    """By scenario: the least of `pressure[scenario, ..., node]`, its node, and its place along the axes between."""
-    flat = np.where(is_served & ~np.isnan(pressure), pressure, np.inf).reshape(len(pressure), -1)
-    places, nodes = np.divmod(flat.argmin(axis=1), len(network.node_ids))
-    least = flat.min(axis=1)
-    names = [name if is_wet else None for name, is_wet in zip(network.name_nodes(nodes), least < np.inf, strict=True)]
-    return np.where(least < np.inf, least, np.nan), names, places
+def lowest(network: Network, pressure: Floats) -> tuple[Floats, list[str | None], Ints]:
+    """By scenario: the least known `pressure[scenario, node]`, and the ID and number of its node."""
+    nodes = np.nan_to_num(pressure, nan=np.inf).argmin(axis=1)
+    least = pressure[np.arange(len(pressure)), nodes]
+    names = [None if is_dry else name for name, is_dry in zip(network.name_nodes(nodes), np.isnan(least), strict=True)]
+    return least, names, nodes
 
 
 def _overview(study: InstantStudy, first: int, batch: Batch, units: Units) -> Table:
     rows = range(len(batch.converged))
-    least, places, _ = lowest(batch.network, batch.pressure, served(batch.network, batch.required))
+    least, places, _ = lowest(batch.network, np.where(served(batch.network, batch.required), batch.pressure, np.nan))
     columns = [
         Column("scenario", [study.source.name(first + row) for row in rows]),
         Column("converged", batch.converged.tolist()),
@@ -187,7 +180,7 @@ def telling(table: Table, spread: Spread) -> Table:
     """For people: without the columns that are the same in every row for want of a failure, a limit or a loss."""
     unlimited = [key for key, limit in zip(spread.chances(), spread.limits, strict=True) if limit is None]
     table = table.without("reason", *unlimited, *(() if spread.failed else ("converged", "failed_at")))
-    return table.without_empty("shortfall", "unmet", "cut_off", "cost_per_day")
+    return table.without_empty("shortfall", "unmet", "cut_off", "cost_per_day", "leakage", "emitter")
 
 
 def _blocks(study: InstantStudy, view: View, by_scenario: bool) -> Iterator[Block]:

@@ -7,11 +7,11 @@ from itertools import product
 import numpy as np
 
 from hydronet.analysis.study.digest import Runs
-from hydronet.analysis.study.spread import Spread, breaches
+from hydronet.analysis.study.spread import Spread
 from hydronet.analysis.study.through_time import RunStudy
 from hydronet.errors import counted
 from hydronet.network.clock import clock_words
-from hydronet.network.units import HOURS, Units
+from hydronet.network.units import HOURS, Unit, Units
 from hydronet.output import study as instant
 from hydronet.output.clock import clock_last, span_words, with_clock
 from hydronet.output.ranking import ranked_nodes
@@ -19,6 +19,12 @@ from hydronet.output.solution import View
 from hydronet.output.table import NO_UNIT, SECONDS, Block, Column, Page, Table, amount, stacked
 
 Chunks = Iterable[tuple[int, Runs | None]]
+_TOTALS = {
+    "leakage": ("Leakage", "in a run"),
+    "emitter": ("Emitters", "in a run"),
+    "kwh": ("Pump energy", "kWh in a run"),
+    "cost_per_day": ("Cost", "a day"),
+}
 _TANKS = "The lowest level of each run"
 
 
@@ -49,6 +55,7 @@ def run_study_page(study: RunStudy, chunks: Chunks, view: View, by_scenario: boo
     document |= {"failed": lambda: spread().failed, "converged": lambda: not spread().failed}
     document |= {"summary": lambda: next(summary()), "tanks": lambda: next(tanks())}
     document |= {"times": lambda: next(times())} if study.by_time else {}
+    document["totals"] = lambda: _totals_document(spread(), view.units)
     tables: dict[str, Iterable[Table]] = {
         "summary": summary(),
         "scenarios": (_overview(study, first, runs, view.units) for first, runs in _kept(chunks)),
@@ -80,33 +87,52 @@ def _documents(study: RunStudy, first: int, runs: Runs, view: View) -> Iterator[
 def _overview(study: RunStudy, first: int, runs: Runs, units: Units) -> Table:
     """A run that failed has no figures, as those of its first hours would pass for the whole."""
     rows, void = range(len(runs.converged)), np.where(runs.converged, 0.0, np.nan)
-    pressure, is_served = (
-        runs.by_time(runs.instants.pressure) + void[:, None, None],
-        instant.served(study.network, runs.by_time(runs.instants.required)),
-    )
-    least, places, periods = instant.lowest(study.network, pressure, is_served)
-    is_low = (breaches(pressure, study.limits)[0] & is_served).any(axis=2)
-    cut_off = (np.isnan(pressure) & is_served).any(axis=1).sum(axis=1)
+    overview = runs.overview
+    least, places, nodes = instant.lowest(study.network, overview.least + void[:, None])
+    cut_off = overview.cut_off
     columns = [
         Column("scenario", [study.source.name(first + row) for row in rows]),
         Column("converged", runs.converged.tolist()),
         Column("min_pressure", least, units.pressure),
         Column("at", places),
-        Column("time", np.where(np.isnan(least), np.nan, study.times[periods]), SECONDS),
-        Column("max_velocity", runs.by_time(runs.instants.velocity).max(axis=(1, 2)) + void, units.velocity),
-        Column("hours_below", is_low @ study.spans + void, HOURS, 2),
+        Column("time", np.where(np.isnan(least), np.nan, overview.time_of_least[rows, nodes]), SECONDS),
+        Column("max_velocity", runs.top_velocity + void, units.velocity),
+        Column("hours_below", overview.seconds_below + void, HOURS, 2),
         Column("unmet", runs.unmet, units.volume),
         Column("cut_off", cut_off + void, NO_UNIT, 0),
         Column("failed_at", runs.failed_at, SECONDS),
         Column("reason", [runs.failures[row].message if row in runs.failures else "" for row in rows]),
     ]
-    if energy := runs.energy:
-        columns += [
-            Column("kwh", np.asarray(energy.total_kwh), NO_UNIT, 1),
-            Column("cost_per_day", np.asarray(energy.cost_per_day), NO_UNIT, 2),
-        ]
+    totals = {name: Column(name, values, *_total_unit(name, units)) for name, values in runs.totals.items()}
+    volumes = [totals.pop(name) for name in ("leakage", "emitter")]
+    columns += totals.values()
     badness = np.where(runs.converged & (cut_off == 0), -least, np.inf)
-    return clock_last(Table("Scenarios", columns, badness, "the worst"), study.network)
+    return clock_last(Table("Scenarios", columns, badness, "the worst"), study.network).plus(*volumes)
+
+
+def _total_unit(name: str, units: Units) -> tuple[Unit, int | None]:
+    """With its decimals for people."""
+    return {"kwh": (NO_UNIT, 1), "cost_per_day": (NO_UNIT, 2)}.get(name, (units.volume, None))
+
+
+def _totals_document(spread: Spread, units: Units) -> dict[str, dict[str, float]]:
+    return {
+        name: dict(
+            zip(
+                ("minimum", "mean", "maximum"),
+                np.divide(values, _total_unit(name, units)[0].size).tolist(),
+                strict=True,
+            )
+        )
+        for name, values in (spread.totals or {}).items()
+    }
+
+
+def _total_lines(spread: Spread, units: Units) -> Iterator[tuple[str, str]]:
+    for name, (least, mean, most) in (spread.totals or {}).items():
+        if most > 0:
+            (label, words), unit = _TOTALS[name], _total_unit(name, units)[0]
+            yield label, f"{amount(mean, unit)} {words}, on average; from {amount(least, unit)} to {amount(most, unit)}"
 
 
 def _summary_table(spread: Spread, view: View) -> Table:
@@ -148,7 +174,8 @@ def _blocks(study: RunStudy, view: View, by_scenario: bool) -> Iterator[Block]:
     parts = [_overview(study, first, runs, view.units) for first, runs in _kept(study)] if is_listed else []
     spread, network = study.spread(), study.network
     span = f"{span_words(network, sorted({0, study.duration}))}, {counted(len(study.times), 'report time')}"
-    yield instant.study_summary(study, spread, view.units, ("Runs", span), *_supply_lines(spread, view.units))
+    lines = ("Runs", span), *_supply_lines(spread, view.units), *_total_lines(spread, view.units)
+    yield instant.study_summary(study, spread, view.units, *lines)
     tables = [stacked(parts)] if parts else []
     pressures, _ = instant.tanks_apart(_summary_table(spread, view), network, _TANKS)
     _, tanks = instant.tanks_apart(_tank_table(spread, view), network, _TANKS)

@@ -160,9 +160,11 @@ class ChunkSolver:
             if not (chunk.summary[:, -1, reports.SUMMARY.index("seconds")] > 0).any():
                 return chunk
 
-    def simulate_first_steps(self, scenarios: Scenarios, duration: int, nodes: Ints, room: int) -> Chunk:
+    def simulate_first_steps(
+        self, scenarios: Scenarios, duration: int, nodes: Ints, room: int, links: Ints = NOTHING
+    ) -> Chunk:
         """As `simulate_steps`, but a scenario's steps beyond the first `room` are not kept."""
-        keeping = Keeping(room - 1, 0, 1, nodes, NOTHING, demands=True)  # which has that many rows
+        keeping = Keeping(room - 1, 0, 1, nodes, links, demands=True)  # which has that many rows
         chunk = self.empty_chunk(scenarios, keeping)
         chunk.summary[:] = np.nan
         return self._simulate(scenarios, replace(keeping, duration=duration), 0, chunk)

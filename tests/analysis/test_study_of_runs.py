@@ -3,7 +3,7 @@ import pytest
 
 import hydronet
 from hydronet.analysis.study import percentiles, through_time
-from tests.reference import epanet
+from tests.reference import epanet, epanet_extras
 from tests.support import LOOP, SAMPLES, TOWN, by_id, hazen_williams, run, run_csv, run_json
 
 OUTAGES = SAMPLES / "town-outages.csv"
@@ -164,3 +164,34 @@ def test_the_terminal_says_what_varied_and_leaves_out_columns_that_say_nothing(w
     short = run("batch", path, "--scenarios", table, "--eps").stdout
     assert "32.4 m3 of demand in a run" in short and "Cut off" in short  # 10 and 8 L/s for an hour, in one of two
     assert "cut off counts as below" in short and "cut off" not in calm
+
+
+@pytest.mark.parametrize("times", ["", "Report Start 0:20\n"])
+def test_an_outage_between_report_times_counts(times, write):
+    table = write(HEADER + "as built,,,,,\nout,P,status,closed,2:10,2:40\n", "s.csv")
+    path = write(ONE_PIPE.replace("[TIMES]\n", f"[TIMES]\n{times}"))
+    document = run_json("batch", path, "--scenarios", table, "--eps", "--pressure", "10:")
+    assert [(each["hours_below"], each["cut_off"]) for each in document["scenarios"]] == [(0, 0), (0.5, 1)]
+    (row,) = document["summary"]
+    assert (row["chance_below"], row["hours_below"], row["unmet"]) == (0.5, 0.25, pytest.approx(0.008 * 1800 / 2))
+
+
+def test_a_run_with_far_more_steps_than_the_model_is_judged_to_its_end(write):
+    rows = "".join(f"often,P,status,closed,{3 * n} MIN,{3 * n + 1} MIN\n" for n in range(60))
+    table = write(HEADER + "as built,,,,,\n" + rows, "s.csv")
+    built, often = run_json("batch", write(ONE_PIPE), "--scenarios", table, "--eps", "--pressure", "10:")["scenarios"]
+    assert (built["hours_below"], often["hours_below"], len(often["periods"])) == (0, pytest.approx(1), 4)
+
+
+def test_cost_and_leakage_are_given_by_run_and_in_all(write):
+    path = write(TOWN.read_text().replace("[END]", "[ENERGY]\nGLOBAL PRICE 0.2\n[LEAKAGE]\nP6 20 0\n"))
+    flags = "--scenarios", write(HEADER + "as built,,,,,\nmore,*,demand_factor,1.2,,\n", "s.csv"), "--eps"
+    document = run_json("batch", path, *flags)
+    built, more = document["scenarios"]
+    assert built["leakage"] == pytest.approx(hydronet.simulate(path).balance.leakage) and built["leakage"] > 1
+    assert document["totals"]["cost_per_day"] == {
+        "minimum": pytest.approx(0.2 * epanet_extras(path).kwh["Pump"], rel=2e-3),
+        "mean": pytest.approx((built["cost_per_day"] + more["cost_per_day"]) / 2),
+        "maximum": more["cost_per_day"],
+    }
+    assert "a day, on average" in run("batch", path, *flags).stdout

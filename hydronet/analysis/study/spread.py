@@ -49,8 +49,10 @@ class SpreadByTime(Pressures):
 class Spread(Pressures):
     """Pressures (m) by node over the scenarios that converged. A cut-off node counts as below the limit.
 
-    Through time they are each run's least, and the chances are of a breach at any report time. Then `time` is when
-    the minimum falls, `time_below` (s) and `unmet` demand (m3) are means for a run, and `by_time` has each time.
+    Through time they are each run's least, and the chances are of a breach at any hydraulic step. Then `time` is when
+    the minimum falls, `time_below` (s) and `unmet` demand (m3) are means for a run, and `by_time` has each report
+    time. `totals` has the least, mean and greatest over the runs of the `leakage` and `emitter` volumes (m3), and with
+    pumps of `kwh` and `cost_per_day`.
     """
 
     network: Network
@@ -62,6 +64,7 @@ class Spread(Pressures):
     time_below: Floats | None = None
     unmet: Floats | None = None
     by_time: SpreadByTime | None = None
+    totals: dict[str, tuple[float, float, float]] | None = None
 
     def __repr__(self) -> str:
         return f"<Spread of {self.scenarios:,} scenarios: {self.failed:,} failed>"
@@ -70,6 +73,12 @@ class Spread(Pressures):
         of_runs = {"time": self.time, "time_below": self.time_below, "unmet": self.unmet}
         columns = self.columns() | self.chances() | {key: each for key, each in of_runs.items() if each is not None}
         return pd.DataFrame(columns, index=pd.Index(self.network.node_ids, name="id"))
+
+
+def served(network: Network, required: Floats) -> Bools:
+    """Like `required[..., node]`: the consumers, and the junctions that a scenario draws from."""
+    is_consumer = np.isin(np.arange(len(network.node_ids)), network.consumers) | (not len(network.consumers))
+    return is_consumer | (required > 0)
 
 
 def breaches(pressure: Floats, limits: Range) -> tuple[Bools, Bools]:

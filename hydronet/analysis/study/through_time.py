@@ -14,14 +14,18 @@ from hydronet.analysis.study.sources import Piece, Source
 from hydronet.analysis.study.spread import PressureTally, Spread, SpreadByTime, breaches
 from hydronet.arrays import Ints
 from hydronet.errors import Notice
+from hydronet.hydraulics.system import NOTHING
 from hydronet.network import codes
 from hydronet.network.clock import format_time
 from hydronet.network.model import Network
 from hydronet.runs.batch import usual_chunk_size
 from hydronet.runs.chunk import ChunkSolver, Keeping
 from hydronet.runs.energy import energy_warnings
+from hydronet.runs.scenarios import Scenarios
 
 _MOST_HEADS_IN_A_CHUNK = 8_000_000  # a week of a large model in short steps may leave lanes empty, but fits
+_SPARE_ROOM, _SPARE_STEPS = 1.5, 8
+_MOST_ROOM, _ROUGH = 20, 1e-4  # steps in each hydraulic time step, and the tolerance, of the run that counts them
 
 
 class RunStudy(Study[Digest, Runs | None]):
@@ -48,14 +52,23 @@ class RunStudy(Study[Digest, Runs | None]):
         nodes = np.flatnonzero(network.node_kind != codes.RESERVOIR) if nodes is None else nodes
         nodes = nodes if by_time else nodes[:0]
         every = -(-len(self.times) // max(MOST_COLUMNS // max(len(nodes), 1), 1))
-        self._order = Order(keeping, self.limits, every, nodes, by_scenario)
-        self.spans, shape = self._order.spans, (len(self.times[::every]), len(nodes))
+        self._order = Order(keeping, self.limits, every, nodes, by_scenario, self._room())
+        shape = len(self.times[::every]), len(nodes)
+        self._totals: dict[str, tuple[float, float, float]] = {}  # the least, the sum and the greatest
         self._by_time = PressureTally(np.broadcast_to(network.node_kind[nodes] == codes.JUNCTION, shape))
         self._shortfall, self._time_of_least = np.zeros(shape), np.full(len(network.node_ids), np.nan)
         self._seconds_below, self._unmet = np.zeros((2, len(network.node_ids)))
 
+    def _room(self) -> int:
+        """For the steps of a run. Scenarios switch their pumps about as often as the model itself does."""
+        network, most = self.network, _MOST_ROOM * (self.duration // self.network.times.hydraulic_step + 1)
+        solver = ChunkSolver(network, self.law, _ROUGH)
+        times = solver.simulate_first_steps(Scenarios(1), self.duration, NOTHING, most).summary[0, :, 0]
+        steps = int(np.count_nonzero(~np.isnan(times)))
+        return int(_SPARE_ROOM * max(steps, self.duration // network.times.hydraulic_step)) + _SPARE_STEPS
+
     def _chunk_size(self) -> int:
-        fitting = _MOST_HEADS_IN_A_CHUNK // (len(self.times) * len(self.network.node_ids))
+        fitting = _MOST_HEADS_IN_A_CHUNK // (self._order.room * len(self.network.node_ids))
         return max(min(usual_chunk_size(self.network, self._order.keeping), fitting), 1)
 
     def _task(self, piece: Piece) -> Callable[[ChunkSolver], Digest]:
@@ -73,6 +86,13 @@ class RunStudy(Study[Digest, Runs | None]):
         self._was_cut_off |= answer.was_cut_off
         self._seconds_below += answer.seconds_below
         self._unmet += answer.unmet
+        for name, values in answer.totals.items():
+            least, total, most = self._totals.get(name, (np.inf, 0.0, -np.inf))
+            self._totals[name] = (
+                float(values.min(initial=least)),
+                total + float(values.sum()),
+                float(values.max(initial=most)),
+            )
         if self.by_time:
             self._by_time.add(answer.pressure, *breaches(answer.pressure, self.limits))
             self._shortfall += answer.shortfall
@@ -84,7 +104,11 @@ class RunStudy(Study[Digest, Runs | None]):
             places, tally = (self.times[:: self._order.every], self._order.nodes), self._by_time
             by_time = SpreadByTime(*tally.statistics(self._percents), *places, tally.mean_at_junctions(self._shortfall))
         time_below, unmet = mean(self._seconds_below), mean(self._unmet)
-        return replace(spread, time=self._time_of_least, time_below=time_below, unmet=unmet, by_time=by_time)
+        runs = spread.scenarios - spread.failed
+        totals = {name: (least, total / runs, most) for name, (least, total, most) in self._totals.items() if runs}
+        return replace(
+            spread, time=self._time_of_least, time_below=time_below, unmet=unmet, by_time=by_time, totals=totals
+        )
 
     def _tallies(self) -> list[PressureTally]:
         return [self._by_node, self._by_time]
