@@ -16,6 +16,8 @@ _FAILURES = {
     "singular": "The equations are singular. " + _WORST + " Check the sizes there.",
     "status-cycle": "No statuses satisfy {links}, which keep opening and closing. Check their settings.",
     "controls-fight": "Controls undo each other on {links}: {controls}. Move their thresholds apart.",
+    "rules-fight": "Rules keep switching {links} back and forth: {controls}. Move their thresholds apart.",
+    "needs-vacuum": "No solution: water would have to pass {nodes} in a vacuum, on its way into {links}.",
     "valve-starves": "No solution: the setting of valve {links} lets through less than the fixed demand of {nodes}. "
     f"Change the setting, or {_TRY_PRESSURE_DRIVEN}.",
     "valve-cannot-sustain": "No solution: the setting of PSV {links} cannot be held while the fixed demand of "

@@ -27,6 +27,7 @@ class Failure(NamedTuple):
     # Where fixed demands exceed all that can reach them: the nodes that share that supply, and what they lack (m3/s).
     starved_nodes: Ints = NOTHING
     deficit: float = 0.0
+    upstream_ends: Ints = NOTHING  # of each of the links, where they draw a vacuum
 
 
 class BreakerWatch:

@@ -10,6 +10,8 @@ from hydronet.physics.ops import Values, formula, where
 HEAD_MARGIN = 1.5e-4  # m; EPANET's 0.0005 ft
 FLOW_MARGIN = 1e-7  # m3/s
 NEGATIVE_PRESSURE = -1e-4  # m; any closer to zero is round-off
+STILL_FLOW = 1e-6  # m3/s; any less may be seepage through a closed link
+VACUUM = -10.1  # m; water at 20 degrees C boils at about this pressure
 _CLOSED_CONDUCTANCE = 1e-8 * CUBIC_FOOT / FOOT  # m2/s
 _HUNTING = 4  # changes of status in one solve
 

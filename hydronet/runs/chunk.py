@@ -1,5 +1,6 @@
 """Solving one chunk of scenarios in lanes. None depends on another, or on how they are split into chunks."""
 
+import copy
 import threading
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
@@ -105,10 +106,17 @@ class ChunkSolver:
         is_stable: bool = False,
         any_junction_draws: bool = True,
     ) -> None:
+        self.bars_vacuum = np.zeros(0, bool)
         self.network, self._threads = network, threading.local()
         self._settings = Settings(Stopping(tolerance), is_stable=is_stable)
         self.setup = Setup(network, law, switched, emitting, any_junction_draws)
         self.system = self.setup.system
+
+    def barring_vacuum(self, nodes: Bools) -> Self:
+        """The same solver, but a scenario fails where water leaves one of these nodes in a vacuum."""
+        solver = copy.copy(self)
+        solver.bars_vacuum = nodes
+        return solver
 
     @cached_property
     def opening_demand(self) -> Floats:
@@ -139,10 +147,11 @@ class ChunkSolver:
             failure_time=np.empty(count),
         )
 
-    def solve(self, scenarios: Scenarios, into: Chunk | None = None) -> Chunk:
-        """Time 0 of each scenario, starting from the model's own solution."""
+    def solve(self, scenarios: Scenarios, into: Chunk | None = None, settles: bool = False) -> Chunk:
+        """Time 0 of each scenario, starting from the model's own solution. If it `settles`, rules act on it too."""
+        course = self._instant._replace(settles=True) if settles and self.network.rules else self._instant
         everything = np.arange(self.system.node_count), np.arange(self.system.link_count)
-        return self._run(self._instant, scenarios, into or self.empty_chunk(scenarios), *everything)
+        return self._run(course, scenarios, into or self.empty_chunk(scenarios), *everything)
 
     def simulate(self, scenarios: Scenarios, keeping: Keeping, into: Chunk | None = None) -> Chunk:
         return self._simulate(scenarios, keeping, keeping.report_step, into or self.empty_chunk(scenarios, keeping))
@@ -195,6 +204,7 @@ class ChunkSolver:
         tables = Reports(
             rows, False, next(kept), next(kept), *by_report, EMPTY, EMPTY, EMPTY, *by_scenario, EMPTY, EMPTY
         )
+        course = course._replace(bars_vacuum=self.bars_vacuum)
         runner.begin(course, lower_scenarios(self.system, self.setup.overrides, scenarios, course.duration))
         while runner.advance(tables):
             pass

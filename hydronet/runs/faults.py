@@ -6,16 +6,27 @@ from hydronet.hydraulics.failures import Failure
 from hydronet.hydraulics.zones import DRY
 from hydronet.runs.preparation import Setup
 from hydronet.timeline.loop import FLICKER, shuts_off_demand
-from hydronet.timeline.progress import CONTROLS_FIGHT, DEMAND_SHUT_OFF, Progress
+from hydronet.timeline.progress import CONTROLS_FIGHT, DEMAND_SHUT_OFF, NEEDS_VACUUM, RULES_FIGHT, Progress
+from hydronet.timeline.settling import draws_vacuum, has_changed_since_test, upstream_end
+from hydronet.timeline.tables import Course
 from hydronet.timeline.tanks import flickers
 
 
-def timeline_failure(setup: Setup, run: Progress) -> Failure:
+def timeline_failure(setup: Setup, course: Course, run: Progress) -> Failure:
     model, switches, fault = setup.model, setup.system.switches, run.clock.fault[0]
     if fault == CONTROLS_FIGHT:
         controls = (run.commands.firings > 1).nonzero()[0]
         links = np.unique(switches.link[model.actions.switch[controls]])
         return Failure("controls-fight", links, controls=tuple(setup.causes[at] for at in controls))
+    if fault == RULES_FIGHT:
+        hunting = [switch for switch in range(len(switches.link)) if has_changed_since_test(run, switch)]
+        actions = np.flatnonzero(np.isin(model.actions.switch, hunting)).tolist()
+        names = tuple(dict.fromkeys(setup.causes[at] for at in actions))
+        return Failure("rules-fight", switches.link[hunting], controls=names)
+    if fault == NEEDS_VACUUM:
+        links = np.flatnonzero([draws_vacuum(model, course, run, link) for link in range(setup.system.link_count)])
+        ends = np.array([upstream_end(model, run, link) for link in links.tolist()])
+        return Failure("needs-vacuum", links, np.unique(ends), upstream_ends=ends)
     if fault == DEMAND_SHUT_OFF:
         valves = [switch for switch in range(len(switches.link)) if shuts_off_demand(model, run, switch)]
         supply, zone = run.state.supply, setup.system.zones.of_node

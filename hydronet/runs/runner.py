@@ -217,7 +217,7 @@ class Runner:
     def _note_halt(self, number: int) -> None:
         run = lane(self.run, number)
         clock, is_solvers = run.clock, run.clock.fault[0] in (NO_SOLUTION, POCKET_AT_FAULT)
-        failure = self._failures[number] if is_solvers else timeline_failure(self.setup, run)
+        failure = self._failures[number] if is_solvers else timeline_failure(self.setup, self.course, run)
         self.halts.append(Halt(int(clock.scenario[0]), int(clock.time[0] - clock.seconds[0]), failure))
         clock.phase[0], clock.must_restart[0] = DUE if clock.seconds[0] else IDLE, 1.0
 

@@ -6,7 +6,7 @@ from hydronet.arrays import Floats
 from hydronet.hydraulics.zones import DRY, GROUNDED
 from hydronet.network.codes import CLOSED, PUMP
 from hydronet.physics.ops import formula, routine
-from hydronet.physics.status import NEGATIVE_PRESSURE
+from hydronet.physics.status import NEGATIVE_PRESSURE, VACUUM
 from hydronet.timeline.progress import Progress
 from hydronet.timeline.tables import Model
 from hydronet.timeline.tanks import STILL
@@ -25,7 +25,6 @@ CONCERNS = (*NODE_CONCERNS, "no-operating-point", "pump-cannot-lift", "pump-beyo
 _CUT_OFF, _SMALL_INFLOW, _HEAD_NOT_SET, _EMITTER_INFLOW, _NEGATIVE, _SIPHON, _SUCTION, _AT_CONSUMER = range(8)
 _STALLED, _CANNOT_LIFT, _BEYOND_CURVE = range(8, 11)
 _CONCERNS = len(CONCERNS)
-_DEEPEST_SIPHON = -10.1  # m; water at 20 degrees C boils at about this pressure
 _FLOW_NOISE = 1e-9
 _SWINGS_OF_SEVERAL, _SWINGS_OF_ONE = 3, 5
 _LEAST_SWING = 0.01  # m
@@ -83,7 +82,7 @@ def _note_low_pressures(model: Model, run: Progress) -> None:
         if pressure < NEGATIVE_PRESSURE and not layout.is_fixed[node]:
             if run.state.supply.state[layout.zones.of_node[node]] == DRY:
                 continue
-            concern = _SIPHON if passes[node] and pressure < _DEEPEST_SIPHON else _SUCTION
+            concern = _SIPHON if passes[node] and pressure < VACUUM else _SUCTION
             _note(run, run.watch.node_concerns, node, _NEGATIVE if model.demands.is_fixed else concern)
             if run.instant.required[node] > 0.0:
                 _note(run, run.watch.node_concerns, node, _AT_CONSUMER)

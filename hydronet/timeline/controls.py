@@ -27,14 +27,14 @@ def propose_speeds(model: Model, run: Progress) -> None:
 
 
 @formula
-def propose_due_controls(model: Model, run: Progress) -> None:
+def propose_due_controls(model: Model, run: Progress, with_timers: bool) -> None:
     """Those that act before the solve. Two timers, or two level controls, that disagree are a fight."""
     controls, commands, time = model.controls, run.commands, run.clock.time[0]
     clock = (int(time) + model.steps.start_clock) % DAY
     for at in range(len(controls.trigger)):
         trigger, place, value = controls.trigger[at], controls.place[at], controls.value[at]
         if trigger <= AT_CLOCK:
-            is_due = value == (time if trigger == AT_TIME else clock)
+            is_due = with_timers and value == (time if trigger == AT_TIME else clock)
         elif trigger == ON_TANK:  # a level counts as passed a second early
             still_to_go = controls.direction[at] * (controls.volume[at] - run.stores.volume[place])
             is_due = still_to_go <= abs(run.stores.inflow[model.tanks.source[place]])

@@ -32,8 +32,8 @@ def load_scenarios(model: Model, course: Course, variations: Variations, run: Pr
     for rows in (commands.proposed_mode, commands.forced_mode, commands.forced_setting, clock.pattern_time):
         _fill(rows, math.nan, is_new)
     for rows in (
-        clock.time, clock.steps, clock.all_iterations, clock.flickers, clock.next_override, run.stores.inflow,
-        commands.is_renewed, run.stores.spilled, run.stores.rounded, volumes.from_reservoirs,
+        clock.time, clock.steps, clock.all_iterations, clock.flickers, clock.next_override, clock.rule_rounds,
+        run.stores.inflow, commands.is_renewed, run.stores.spilled, run.stores.rounded, volumes.from_reservoirs,
         volumes.to_reservoirs, volumes.from_inflows, volumes.delivered, volumes.emitter, volumes.leakage,
         volumes.seepage, volumes.required, volumes.shortfall, meter.seconds, meter.joint_peak_kw, meter.seconds_on,
         meter.starts, meter.efficient_seconds, meter.volume, meter.kwh, meter.peak_kw, meter.cost,

@@ -47,6 +47,7 @@ from hydronet.timeline.progress import (
 )
 from hydronet.timeline.reports import report, report_row
 from hydronet.timeline.rules import propose_rules
+from hydronet.timeline.settling import refuse_vacuum, settle_rules
 from hydronet.timeline.tables import Course, Model, Reports, Variations
 from hydronet.timeline.tanks import advance_tanks, flickers, measure_inflows, seconds_to_limits
 
@@ -84,9 +85,15 @@ def after_solve(model: Model, course: Course, variations: Variations, reports: R
                 _review_look_ahead(model, course, lane(run, number))
             else:
                 _review(model, course, reports, lane(run, number))
-    wants_draws = course.duration > 0 or course.watches or len(reports.delivered) > 0
+    is_study = course.settles or len(course.bars_vacuum) > 0
+    wants_draws = course.duration > 0 or course.watches or len(reports.delivered) > 0 or is_study
     if wants_draws and bits(run.clock.phase[0] == OPERATING):
         tally_draws(model, run)
+    for number in range(width(run.clock.phase) if is_study else 0):
+        if course.settles and lane(run.clock.phase, number)[0] == OPERATING:
+            settle_rules(model, course, reports, lane(run, number))
+        if len(course.bars_vacuum) and lane(run.clock.phase, number)[0] == OPERATING:
+            refuse_vacuum(model, course, lane(run, number))
     is_stable = not course.like_epanet and len(model.tanks.node) > 0
     for number in range(width(run.clock.phase) if is_stable else 0):
         own = lane(run, number)
@@ -122,7 +129,7 @@ def _begin_step(model: Model, course: Course, variations: Variations, reports: R
     for switch in range(len(commands.mode) if model.has_power_pumps else 0):
         commands.was_stalled[switch], commands.is_stalled[switch] = commands.is_stalled[switch], 0.0
     propose_speeds(model, run)
-    propose_due_controls(model, run)
+    propose_due_controls(model, run, True)
     obey(model, course, reports, run)
     clock.phase[0], clock.fault[0], clock.is_new[0], run.effort.iterations[0] = UNSOLVED, SOUND, 0.0, 0.0
 
@@ -149,7 +156,7 @@ def _review(model: Model, course: Course, reports: Reports, run: Progress) -> No
             clock.fault[0] = TANKS_TOO_SMALL
     if course.seeps:
         stop_seepage(model, run)
-    if course.duration and clock.fault[0] != TANKS_TOO_SMALL:
+    if (course.duration or course.settles) and clock.fault[0] != TANKS_TOO_SMALL:
         measure_inflows(model, run)
         note_seen_statuses(model, run)
     clock.phase[0], clock.seconds[0] = OPERATING, 0.0

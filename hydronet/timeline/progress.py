@@ -20,7 +20,9 @@ from hydronet.hydraulics.instant import Instant, State
 # A lane goes round these phases. It is HALTED after a step without a solution, until the cause has been read.
 IDLE, DUE, UNSOLVED, SOLVED, OPERATING, HALTED = range(6)
 # Why an instant has no solution. Where a pocket is at fault, a pressure control may still put things right.
-SOUND, NO_SOLUTION, POCKET_AT_FAULT, CONTROLS_FIGHT, DEMAND_SHUT_OFF, TANKS_TOO_SMALL = range(6)
+SOUND, NO_SOLUTION, POCKET_AT_FAULT, CONTROLS_FIGHT, DEMAND_SHUT_OFF, TANKS_TOO_SMALL, RULES_FIGHT, NEEDS_VACUUM = (
+    range(8)
+)
 
 ByRule = Annotated[Floats, "rule"]
 ByPump = Annotated[Floats, "pump"]
@@ -42,6 +44,7 @@ class Clock(NamedTuple):
     demand_row: One  # where the present demands start in their table
     demands_are_stale: One
     next_override: One
+    rule_rounds: One  # how often rules have acted on an instant that settles
 
 
 class Counters(NamedTuple):
@@ -79,6 +82,8 @@ class Commands(NamedTuple):
     was_stalled: BySwitch
     ordered_mode: BySwitch  # with overrides, but not stalls
     seen_status: BySwitch  # as rules and timers see it
+    tested_mode: BySwitch  # as it was when rules last acted on an instant that settles
+    tested_setting: BySwitch
     firings: ByControl  # in the present instant
     holds: ByRule
 

@@ -2,13 +2,14 @@
 
 import math
 
+from hydronet.hydraulics.zones import DRY
 from hydronet.network.codes import ACTIVE, CLOSED, OPEN, PUMP
 from hydronet.network.units import DAY
 from hydronet.physics.ops import formula, routine
 from hydronet.timeline import tables
 from hydronet.timeline.commands import propose
 from hydronet.timeline.events import note_fight
-from hydronet.timeline.progress import Progress
+from hydronet.timeline.progress import POCKET_AT_FAULT, Progress
 from hydronet.timeline.tables import Model
 from hydronet.timeline.tanks import STILL
 
@@ -85,7 +86,10 @@ def _value(model: Model, run: Progress, clause: int, time: int, since: int) -> f
         to_go = model.tanks.capacity[place] * fills - run.stores.volume[place]
         return to_go / inflow if (inflow if fills else -inflow) > STILL else math.nan
     if variable == tables.HEAD:
-        return run.state.head[place]
+        # Where a pocket lacks water, or has too much, its head stands for one that runs away.
+        pull = run.state.supply.pull[model.layout.zones.of_node[place]]
+        is_wet = run.state.supply.state[model.layout.zones.of_node[place]] != DRY
+        return run.state.head[place] + (pull if is_wet and run.clock.fault[0] == POCKET_AT_FAULT else 0.0)
     if variable == tables.FLOW:
         return abs(run.state.flow[place])
     if variable == tables.SIGNED_FLOW:

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from hydronet.arrays import Bools, Floats, Indices, Ints
 from hydronet.hydraulics.system import Layout
 
@@ -171,6 +173,8 @@ class Course(NamedTuple):
     logs_steps: bool
     start: Start
     reports_all: bool = False  # every step too, while steps still end at the report times
+    settles: bool = False  # whether rules act at once, in a course without a duration
+    bars_vacuum: Bools = np.zeros(0, bool)  # by node, or empty: where water that passes in a vacuum is a fault
 
 
 class Overrides(NamedTuple):
