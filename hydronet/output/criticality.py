@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hydronet.analysis.closures.result import Criticality, Shutdowns
+from hydronet.analysis.closures.result import Criticality, Shutdowns, worst_first
 from hydronet.arrays import Ints
 from hydronet.errors import counted, listing
 from hydronet.network.clock import format_time
@@ -119,7 +119,7 @@ def _costs(shutdowns: Shutdowns, units: Units) -> list[Column]:
 
 def _ranking(result: Criticality, name: str) -> Ints:
     if name == "valves" and result.valve_increase is not None:
-        return np.argsort(-result.valve_increase, kind="stable")
+        return worst_first(result.valve_increase)
     shutdowns: Shutdowns = getattr(result, name)
     return shutdowns.ranking
 
@@ -148,7 +148,14 @@ def _for_people(result: Criticality, name: str, table: Table) -> Table:
         for each in _with_lists_as_text(table, _MOST_LISTED).columns
         if each.key not in hidden
     ]
-    return replace(table, columns=columns)
+    return replace(table, columns=[_unknown_in_words(each) for each in columns])
+
+
+def _unknown_in_words(column: Column) -> Column:
+    """A dash for a shortfall would read as none."""
+    if column.key not in ("shortfall", "increase"):
+        return column
+    return replace(column, values=np.where(np.isnan(column.values), np.inf, column.values), infinite="no answer")
 
 
 def _members(result: Criticality, units: Units) -> dict[str, object]:
@@ -172,7 +179,7 @@ def _summary(result: Criticality, units: Units) -> list[tuple[str, str]]:
         if shutdowns:
             words = f"{counted(len(shutdowns.ids), noun)}, each shut {outage_words(result)}; "
             words += f"{np.count_nonzero(shutdowns.consumers > 0):,} of them would leave someone short"
-            lines.append(
-                (label, words + f", and {len(shutdowns.failures):,} have no answer" * bool(shutdowns.failures))
-            )
+            if shutdowns.failures:
+                words += f"; there is no answer for {len(shutdowns.failures):,}, which may be worse"
+            lines.append((label, words))
     return lines

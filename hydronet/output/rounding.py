@@ -54,7 +54,10 @@ def readable(column: Column) -> list[str]:
     size = _largest(column)
     decimals = _decimals(_label(column), size, size) if column.decimals is None else column.decimals
     style = ".2e" if decimals == SCIENTIFIC or size >= _HUGE else f"z,.{decimals}f"
-    return [format(value, style) if math.isfinite(value) else "-" for value in values]
+    return [
+        format(value, style) if math.isfinite(value) else "-" if math.isnan(value) else column.infinite
+        for value in values
+    ]
 
 
 def _decimals(label: str, size: float, largest: float) -> int:

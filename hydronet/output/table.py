@@ -23,13 +23,19 @@ class Column:
     values: np.ndarray
     unit: Unit | None = None
     decimals: int | None = None  # for people; chosen from the values where None
+    infinite: str = "-"  # what people are shown for an infinite value
 
     def __init__(
-        self, key: str, values: Sequence[object] | np.ndarray, unit: Unit | None = None, decimals: int | None = None
+        self,
+        key: str,
+        values: Sequence[object] | np.ndarray,
+        unit: Unit | None = None,
+        decimals: int | None = None,
+        infinite: str = "-",
     ) -> None:
         if not isinstance(values, np.ndarray):
             values = np.array(values, float) if unit else np.fromiter(values, object, len(values))
-        vars(self).update(key=key, values=values, unit=unit, decimals=decimals)
+        vars(self).update(key=key, values=values, unit=unit, decimals=decimals, infinite=infinite)
 
     @property
     def header(self) -> str:

@@ -26,8 +26,8 @@ def test_an_outage_starts_at_its_time_and_meets_timed_changes(write):
 def test_a_closure_without_an_answer_cannot_pass(write):
     text = CHAIN.replace("[OPTIONS]", "Twin R A 9000 100 120\nSpare R A 100 300 120 0 Closed\n[OPTIONS]")
     path = write(text + "[CONTROLS]\nLINK Spare OPEN IF NODE A BELOW 40\nLINK Spare CLOSED IF NODE A ABOVE 45\n")
-    last = run_json("criticality", path)["closures"][-1]
-    assert (last["id"], last["converged"], last["shortfall"]) == ("RA", False, None) and "Controls" in last["reason"]
+    row = run_json("criticality", path)["closures"][0]
+    assert (row["id"], row["converged"], row["shortfall"]) == ("RA", False, None) and "Controls" in row["reason"]
     run("criticality", path, "--max-shortfall", 1, code=3)
 
 

@@ -35,28 +35,31 @@ class Steps(NamedTuple):
     delivered: Floats
 
 
-def run_alone(solver: ChunkSolver, tolerance: float, overrides: Sequence[Override], outage: int) -> Iterator[Steps]:
+def run_alone(
+    solver: ChunkSolver, tolerance: float, overrides: Sequence[Override], outage: int, node_count: int
+) -> Iterator[Steps]:
     """One step at a time, in little memory. Raises NoSolutionError at the first step without a solution."""
-    setup, nodes = solver.setup, np.arange(solver.system.node_count)
+    setup, nodes = solver.setup, np.arange(node_count)
+    course = setup.course(outage, 0, 0)._replace(bars_vacuum=solver.bars_vacuum)
     periods = Periods(Runner(setup, Settings(Stopping(tolerance)), lanes=1))
     variations = lower_scenarios(setup.system, setup.overrides, Scenarios(1, overrides=[overrides]), outage)
-    for step, seconds in periods.through_time(setup.course(outage, 0, 0), variations, setup.network):
+    for step, seconds in periods.through_time(course, variations, setup.network):
         if step.failure and step.time < outage:
             raise NoSolutionError(at_time(step.network, step.failure, step.time))
         if seconds:
-            tables = step.head[None], step.required[None], step.delivered[None]
+            tables = (table[None, :node_count] for table in (step.head, step.required, step.delivered))
             yield Steps(nodes, np.array([step.time], float), np.array([seconds], float), *tables)
 
 
 def run_together(
-    solver: ChunkSolver, tolerance: float, commands: Sequence[Sequence[Override]], outage: int, usual_steps: int
+    solver: ChunkSolver, tolerance: float, commands: Sequence[Sequence[Override]], outage: int, baseline: Baseline
 ) -> Iterator[Iterator[Steps]]:
     """As `run_alone` for each, but in lanes wherever all the steps fit in memory."""
-    network, room = solver.network, usual_steps * 3 // 2 + _SPARE_STEPS
+    network, room = solver.network, baseline.step_count * 3 // 2 + _SPARE_STEPS
     nodes = np.union1d(drawing_junctions(network), network.demand_node[network.demand_base < 0])
     fitting = _MOST_VALUES // (room * max(len(nodes), 1)) // BLOCK * BLOCK
     if not fitting or len(commands) == 1:
-        yield from (run_alone(solver, tolerance, overrides, outage) for overrides in commands)
+        yield from (run_alone(solver, tolerance, overrides, outage, baseline.node_count) for overrides in commands)
         return
 
     def steps_of(chunk: Chunk, row: int, overrides: Sequence[Override]) -> Iterator[Steps]:
@@ -64,7 +67,7 @@ def run_together(
         if chunk.failure_time[row] < outage:
             raise NoSolutionError(chunk.failures[row])
         if np.nansum(seconds) < outage:  # it needed more room, or lost its steps by failing just as the outage ended
-            yield from run_alone(solver, tolerance, overrides, outage)
+            yield from run_alone(solver, tolerance, overrides, outage, baseline.node_count)
         else:
             taken = slice(np.count_nonzero(seconds > 0))
             tables = chunk.head[row, taken], chunk.required[row, taken], chunk.delivered[row, taken]

@@ -16,6 +16,10 @@ Names = tuple[str, ...]
 _COLUMNS = ("shortfall", "share", "inside", "cut_off", "low_pressure", "consumers", "volume", "first_short")
 
 
+def worst_first(losses: Floats) -> Ints:
+    return np.argsort(-np.nan_to_num(losses, nan=np.inf), kind="stable")
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Shutdowns:
     """What each shutdown costs, following `ids`; NaN where it has no solution.
@@ -55,7 +59,9 @@ class Shutdowns:
         )
 
     def __repr__(self) -> str:
-        return f"<{counted(len(self.ids), 'shutdown')}: {np.count_nonzero(self.consumers > 0):,} leave someone short>"
+        harmful = f"{np.count_nonzero(self.consumers > 0):,} leave someone short"
+        unknown = f", {len(self.failures):,} have no answer" if self.failures else ""
+        return f"<{counted(len(self.ids), 'shutdown')}: {harmful}{unknown}>"
 
     @property
     def converged(self) -> Bools:
@@ -63,8 +69,8 @@ class Shutdowns:
 
     @property
     def ranking(self) -> Ints:
-        """The rows from the greatest shortfall down, and last those without a solution."""
-        return np.argsort(-self.shortfall, kind="stable")
+        """The rows without a solution, which may be the worst, and then from the greatest shortfall down."""
+        return worst_first(self.shortfall)
 
     def to_frame(self) -> "pd.DataFrame":
         columns = {name: getattr(self, name) for name in (*_COLUMNS, "converged")}

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import chain
+from itertools import chain, compress
 
 import numpy as np
 
@@ -12,9 +12,11 @@ from hydronet.analysis.closures.losses import Loss
 from hydronet.analysis.closures.result import Criticality, Shutdowns
 from hydronet.analysis.closures.segments import NO_SEGMENT, Segmentation, Shutdown
 from hydronet.analysis.closures.shutting import Terms, open_network, shut
-from hydronet.analysis.closures.valves import WHOLE_LINK, isolation_valves
+from hydronet.analysis.closures.valves import WHOLE_LINK, isolation_valves, stays_shut
+from hydronet.analysis.fittings import with_throttling_wells
 from hydronet.analysis.forecast import Forecast
 from hydronet.analysis.service import least_service_pressure, numbers_of
+from hydronet.analysis.settling import ready_to_settle
 from hydronet.analysis.tasks import even_shares, failure_warnings, results_of
 from hydronet.arrays import Ints, pd
 from hydronet.errors import InputError, Notice, Problem, counted, listing
@@ -50,7 +52,7 @@ def criticality(
     `valves` adds segments. It is a valve layer as wntr keeps it (a DataFrame, or a table's path in this `encoding`),
     "file" for the model's valve links, or "tcv" for its TCVs. `links` keeps to those links and their segments, and
     names every consumer hit rather than the worst ten. Demand is pressure-driven: as in the file, or else by Wagner's
-    law from 0 to 20 psi. Raises NoSolutionError if the open network has no solution.
+    law from 0 to 20 psi. Controls and rules act. Raises NoSolutionError if the open network has no solution.
     """
     network = as_network(network)
     law = _law(network, demand_model, min_pressure, required_pressure)
@@ -62,18 +64,20 @@ def criticality(
     isolation = None
     if valves is not None:
         segmentation = Segmentation(network, isolation_valves(network, valves, encoding))
-        isolation = _Isolation(network, segmentation, None if links is None else closed)
+        isolation = _Isolation(network, segmentation, None if links is None else closed, seconds)
         shutdowns += isolation.shutdowns()
 
-    with Workers(Recipe(network, law, tolerance), jobs, scheduler) as workers:
-        baseline = open_network(workers.solver, tolerance, seconds)
-        terms = Terms(tolerance, seconds, _MOST_NAMED if links is None else len(network.node_ids), baseline)
+    studied, unsettled = (with_throttling_wells(network), []) if seconds else ready_to_settle(network, law, tolerance)
+    with Workers(Recipe(studied, law, tolerance), jobs, scheduler) as workers:
+        baseline, bars_vacuum = open_network(workers.solver, tolerance, seconds)
+        most_named = _MOST_NAMED if links is None else len(network.node_ids)
+        terms = Terms(tolerance, seconds, most_named, baseline, bars_vacuum)
         remedy = "choose links with --links" + (", or give a shorter --outage" if seconds else "")
         forecast = Forecast(f"Testing {counted(len(shutdowns), 'closure')}", remedy, progress)
         losses = _shut_all(workers, terms, shutdowns, forecast)
 
     closures = Shutdowns._of(network, network.name_links(closed), losses[: len(closed)], baseline.demand, seconds)
-    warnings = *_open_warnings(network, terms), *failure_warnings("closure", closures.failures)
+    warnings = *unsettled, *_open_warnings(network, terms), *failure_warnings("closure", closures.failures)
     result = Criticality(network, baseline.demand, baseline.shortfall, seconds, closures, warnings, law)
     return isolation.added_to(result, losses[len(closed) :]) if isolation else result
 
@@ -107,15 +111,20 @@ def _open_warnings(network: Network, terms: Terms) -> list[Notice]:
     baseline = terms.baseline
     if not baseline.demand:
         return [Notice("no-demand", "Nothing is drawn at this time, so nothing can be lost. Choose another with --at.")]
-    ids = network.name_nodes(np.flatnonzero(baseline.mean(0, terms.outage or 1) > terms.noise))
-    message = f"These are short with nothing shut, and only what they lose beyond that is counted: {listing(ids)}."
-    return [Notice("short-when-open", message, ids)] if ids else []
+    warnings = []
+    if ids := network.name_nodes(np.flatnonzero(baseline.mean(0, terms.outage or 1) > terms.noise)):
+        message = f"These are short with nothing shut, and only what they lose beyond that is counted: {listing(ids)}."
+        warnings.append(Notice("short-when-open", message, ids))
+    if ids := network.name_nodes(np.flatnonzero(~terms.bars_vacuum)):
+        message = "Water passes these junctions in a vacuum with nothing shut, so a vacuum there limits no flow. "
+        warnings.append(Notice("vacuum-when-open", f"{message}Check their elevations: {listing(ids)}.", ids))
+    return warnings
 
 
 class _Isolation:
     """The segments to shut, and the pairs of them that a failed valve joins."""
 
-    def __init__(self, network: Network, segmentation: Segmentation, links: Ints | None) -> None:
+    def __init__(self, network: Network, segmentation: Segmentation, links: Ints | None, outage: int | None) -> None:
         self._network, self._segmentation = network, segmentation
         self._segments, sides = np.arange(segmentation.count), np.sort(segmentation.sides, axis=1)
         self._valves = np.arange(len(sides))
@@ -124,7 +133,9 @@ class _Isolation:
             self._valves = np.flatnonzero(np.isin(sides, self._segments).any(axis=1))
         self._sides = [(low, high) for low, high in sides[self._valves].tolist()]
         alone = np.union1d(self._segments, sides[self._valves]).tolist()
-        self._cases = list(dict.fromkeys([*zip(alone, alone, strict=True), *self._sides]))
+        self._is_shut = stays_shut(network, outage or 0)[segmentation.valves.link[self._valves]]
+        joined = compress(self._sides, ~self._is_shut)
+        self._cases = list(dict.fromkeys([*zip(alone, alone, strict=True), *joined]))
 
     def shutdowns(self) -> list[Shutdown]:
         return [self._segmentation.shutdown(*dict.fromkeys(pair)) for pair in self._cases]
@@ -134,8 +145,12 @@ class _Isolation:
         loss_of, names = dict(zip(self._cases, losses, strict=True)), parts.valves.ids
         table = partial(Shutdowns._of, network, demand=result.demand, outage=result.outage)
         segments = table(_segment_ids(chosen), [loss_of[each, each] for each in chosen])
-        valves = table(tuple(names[at] for at in self._valves), [loss_of[pair] for pair in self._sides])
         alone = np.reshape([[loss_of[each, each].shortfall for each in pair] for pair in self._sides], (-1, 2))
+        # A valve that is shut already cannot fail to shut, so at worst one of its two segments is lost.
+        worse = [pair[side] for pair, side in zip(self._sides, alone.argmax(axis=1).tolist(), strict=True)]
+        lost = zip(self._sides, worse, self._is_shut, strict=True)
+        of_valves = [loss_of[(one, one) if is_shut else pair] for pair, one, is_shut in lost]
+        valves = table(tuple(names[at] for at in self._valves), of_valves)
         warnings = *failure_warnings("segment", segments.failures), *failure_warnings("valve", valves.failures)
         nodes = parts.valves.node[self._valves].tolist()
         return replace(
@@ -149,7 +164,7 @@ class _Isolation:
             valve_segments=tuple(_segment_ids(dict.fromkeys(pair)) for pair in self._sides),
             valve_links=network.name_links(parts.valves.link[self._valves]),
             valve_nodes=tuple(None if node == WHOLE_LINK else network.node_ids[node] for node in nodes),
-            valve_increase=valves.shortfall - alone.min(axis=1),
+            valve_increase=np.where(self._is_shut, 0.0, valves.shortfall - alone.min(axis=1)),
         )
 
 

@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hydronet.arrays import Ints, pd
+from hydronet.arrays import Bools, Ints, pd
 from hydronet.errors import InputError, Problem, wrong_kind
 from hydronet.inp.reader import FilePath
 from hydronet.network import codes
 from hydronet.network.labels import is_pandas
 from hydronet.network.model import Network
+from hydronet.network.units import DAY
 from hydronet.sheets.sheet import Sheet
 
 WHOLE_LINK = -1
@@ -42,6 +43,24 @@ def isolation_valves(network: Network, given: "FilePath | pd.DataFrame", encodin
         if fault := layer.add(str(name), network.link_index(str(link)), network.node_index(str(node))):
             raise InputError(Problem(f"Valve {name}: {fault[0]}", fault[1]))
     return layer.valves()
+
+
+def stays_shut(network: Network, seconds: int) -> Bools:
+    """By link: closed at time 0, and with nothing that may open it within these seconds."""
+    is_shut = network.mode == codes.CLOSED
+    start_clock = network.times.start_clock
+    for control in network.controls:
+        wait = {"time": control.value, "clocktime": (control.value - start_clock) % DAY}.get(control.trigger, 0)
+        if control.enabled and control.action.mode != codes.CLOSED and wait <= seconds:
+            is_shut[control.action.link] = False
+    actions = (action for rule in network.rules if rule.enabled for action in rule.then + rule.otherwise)
+    is_shut[[*network.patterned_pumps, *(each.link for each in actions if each.mode != codes.CLOSED)]] = False
+    for each in network.overrides:
+        if each.parameter >= codes.STATUS and each.start <= seconds:
+            closes = each.parameter == codes.STATUS and each.value == codes.CLOSED
+            is_throughout = each.start == 0 and each.end >= max(seconds, 1)
+            is_shut[each.element] = closes and (is_throughout or is_shut[each.element])
+    return is_shut
 
 
 def _valve_links(network: Network, only_throttles: bool) -> Valves:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from hydronet.analysis.closures.result import Criticality
-from hydronet.errors import counted
+from hydronet.errors import counted, listing
 from hydronet.network.units import Units
 from hydronet.output.classed_map import criticality_map
 from hydronet.output.criticality import criticality_page, judged, loss_words, outage_words, rows_beyond
@@ -80,14 +80,19 @@ def _verdict(result: Criticality, most: float | None) -> list[Finding]:
 
 
 def _findings(result: Criticality, places: dict[str, Element], units: Units) -> list[Finding]:
-    shown, _ = judged(result)
+    shown, noun = judged(result)
     harmful = [row for row in shown.ranking if shown.share[row] > 0]
+    unknown = []
+    if names := list(shown.failures):
+        words = f"There is no answer for {counted(len(names), noun)}, which may be the worst: {listing(names)}."
+        unknown = [Finding(words, "bad", places[names[0]])]
     if not harmful:
-        return [] if shown.failures else [Finding("No shutdown leaves anyone short.", "good")]
+        return unknown or [Finding("No shutdown leaves anyone short.", "good")]
     row = harmful[0]
     name = f"{'segment ' * bool(result.segments)}{shown.ids[row]}"
     lost = f"{amount(shown.shortfall[row], units.flow)}, or {amount(shown.share[row], PERCENT)} of the demand"
-    return [Finding(f"The worst to shut is {name}, which loses {lost}.", "warning", places[shown.ids[row]])]
+    worst = "Of the others, the worst" if unknown else "The worst"
+    return [*unknown, Finding(f"{worst} to shut is {name}, which loses {lost}.", "warning", places[shown.ids[row]])]
 
 
 def _layers(result: Criticality, members: dict[str, list[Element]], table: Table) -> list[Layer]:

@@ -42,5 +42,6 @@ def column_layers(table: Table, family: Family, elements: Ints) -> list[Layer]:
             layers.append(word_layer(name, family, [text * (text != "-") for text in readable(column)], elements))
         else:
             values: Floats = np.asarray(column.values, float)
+            values = np.where(np.isinf(values), np.nan, values)
             layers.append(Layer(name, family, values, column.unit, elements, decimals=column.decimals))
     return layers
