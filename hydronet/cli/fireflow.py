@@ -9,6 +9,7 @@ from hydronet.cli.help import Command
 if TYPE_CHECKING:
     from hydronet.analysis.fire.result import FireFlow
     from hydronet.cli.request import Request
+    from hydronet.network.model import Network
 
 _PRESSURE = options.Quantity("pressure", 0)
 
@@ -27,6 +28,13 @@ _PRESSURE = options.Quantity("pressure", 0)
 )
 @click.option("--nodes", type=options.Names(), help="Test these junctions only.")
 @options.input_file("--hydrants", "Junctions to test, with their needed flows: columns id and flow.")
+@click.option(
+    "--baseline",
+    "baseline_file",
+    metavar="OLD.inp",
+    type=click.Path(allow_dash=True, readable=False),
+    help="Fail only hydrants that are newly short, or clearly weaker than in this model.",
+)
 @options.plot("one hydrant's curve, or a map of many,")
 @timing.instant
 @options.demand
@@ -41,10 +49,11 @@ def command(**flags: Unpack[Flags]) -> None:
       hydronet fireflow town.inp --at peak --plot fire.png
       hydronet fireflow town.inp --nodes Market --flow 30 --max-velocity 3 --plot market.png
       hydronet fireflow town.inp --hydrants town-hydrants.csv --output fire.xml
+      hydronet fireflow town.inp --baseline town.inp --flow 30 --set "P7 roughness 110"
     """
     from hydronet.cli.messages import stop_if_failed, stop_if_missed
     from hydronet.cli.request import Request
-    from hydronet.errors import listing
+    from hydronet.output.fire_flow import miss_words
 
     if flags["nodes"] is not None and flags["hydrants"]:
         raise click.UsageError("Give --nodes or --hydrants, not both.")
@@ -54,9 +63,8 @@ def command(**flags: Unpack[Flags]) -> None:
     _write(request, result)
     if flags["plot"]:
         _plot(request, flags["plot"], result)
-    verdicts = dict(zip(result.ids, result.verdicts, strict=True))
-    short = [name for name, passed in verdicts.items() if passed is False]
-    stop_if_missed([f"The needed flow is not met at {listing(short)}."] if short else [])
+    if miss := miss_words(result):
+        stop_if_missed([miss])
     if not result.passed or len(result.failures) == len(result.ids):
         stop_if_failed(result.warnings[-1])
 
@@ -75,7 +83,7 @@ def _fire_flow(request: "Request") -> "FireFlow":
         needs = {name: flow if math.isnan(own) and flow is not None else own for name, own in needed.items()}
         if not any(map(math.isnan, needed.values())):
             request.leave_unused("flow", reason="every row of --hydrants has a flow of its own")
-    network = request.instant
+    network, baseline = request.instant, _baseline(request)
     with progress_bar("Drawing", not request.streams_to_terminal) as show:
         return fire_flow(
             network,
@@ -85,9 +93,23 @@ def _fire_flow(request: "Request") -> "FireFlow":
             system_pressure=request.in_si("system_pressure", units.pressure),
             max_velocity=request.in_si("max_velocity", units.velocity),
             max_flow=request.in_si("max_flow", units.flow) or USUAL_MAX_FLOW,
+            baseline=baseline,
             progress=show,
             **request.many_solves(),
         )
+
+
+def _baseline(request: "Request") -> "Network | None":
+    """Changes are made to the new model only. The baseline is taken at the same time of its run."""
+    from hydronet.analysis.fire.baseline import of_baseline
+    from hydronet.errors import NoSolutionError
+
+    if (path := request.flags["baseline_file"]) is None:
+        return None
+    try:
+        return request.at_moment(request.other_model(path), request.flags["demand_model"])
+    except NoSolutionError as error:
+        raise NoSolutionError(of_baseline(error.notice)) from error
 
 
 def _write(request: "Request", result: "FireFlow") -> None:

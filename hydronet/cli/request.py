@@ -61,14 +61,18 @@ class Request(Premises, Destination):
         return with_opening_demands(self.snapshot(self.flags.get("demand_model")))
 
     def snapshot(self, demand_model: str | None) -> Network:
+        with self.reporting_failure():
+            return self.at_moment(self.network, demand_model)
+
+    def at_moment(self, network: Network, demand_model: str | None) -> Network:
         if not (moment := self.moment):
-            return self.network
+            return network
         from hydronet.analysis.snapshot import snapshot
 
         demand, tolerance, tank_step = self.demand(demand_model), self.flags["tolerance"], self.flags["tank_step"]
-        with self.reporting_failure(), progress_bar("Simulating", not self.streams_to_terminal) as show:
+        with progress_bar("Simulating", not self.streams_to_terminal) as show:
             return snapshot(
-                self.network,
+                network,
                 moment,
                 tank_step=tank_step,
                 tolerance=tolerance,

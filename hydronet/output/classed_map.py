@@ -32,6 +32,7 @@ class MapClass(NamedTuple):
 
 
 _NO_ANSWER = MapClass("no answer", "#c51bc5")
+_LOW_BY_DESIGN = MapClass("low at rest, and no consumer", "#999999")
 
 
 class Layer(NamedTuple):
@@ -67,14 +68,16 @@ def fire_flow_map(result: FireFlow, units: Units) -> ClassedMap:
     nodes = _blank(len(network.node_ids))
     nodes.value[hydrants] = flow
     nodes.grade[hydrants] = np.where(np.isnan(flow), 0, 1 + np.searchsorted(_FLOW_BOUNDS, flow, "right"))
-    flowing = np.flatnonzero(flow > 0)  # the others mostly stand by tanks and pumps
-    weakest = flowing[np.argsort(flow[flowing], kind="stable")]
-    names = {
-        int(hydrants[row]): f"{result.ids[row]}: {rough_amount(flow[row], units.flow)}" for row in weakest[:_MOST_NAMED]
-    }
-    classes, links = (_NO_ANSWER, *_flow_classes(units)), _blank(len(network.link_ids))
-    short = hydrants[flow < result.needed_flow]
-    return ClassedMap(network, "Available flow", classes, nodes, links, short, "short of its need", names, {})
+    classes, links = (_NO_ANSWER, *_flow_classes(units), _LOW_BY_DESIGN), _blank(len(network.link_ids))
+    is_aside = result._is_low_by_design
+    nodes.grade[hydrants[is_aside]] = len(classes) - 1
+    weakest, names = np.argsort(np.nan_to_num(flow, nan=-np.inf), kind="stable"), {}
+    for row in weakest[~is_aside[weakest]][:_MOST_NAMED]:
+        words = _NO_ANSWER.label if np.isnan(flow[row]) else rough_amount(flow[row], units.flow)
+        names[int(hydrants[row])] = f"{result.ids[row]}: {words}"
+    short = hydrants[result._is_failing & ~is_aside]
+    meaning = "short of its need" if result.status is None else "newly short, or weaker"
+    return ClassedMap(network, "Available flow", classes, nodes, links, short, meaning, names, {})
 
 
 def criticality_map(result: Criticality) -> ClassedMap:
@@ -90,8 +93,9 @@ def criticality_map(result: Criticality) -> ClassedMap:
         places = [numbers[name] for names in members for name in names]
         layer.value[places], layer.grade[places] = shown.share[rows], grades[rows]
     node_names, link_names = {}, {}
-    for row in shown.ranking[: min(_MOST_NAMED, np.count_nonzero(shown.share > 0))]:
-        name = f"{'segment ' * bool(result.segments)}{shown.ids[row]}: {100 * shown.share[row]:.3g}%"
+    for row in shown.ranking[: min(_MOST_NAMED, np.count_nonzero(~(shown.share <= 0)))]:
+        share = f"{100 * shown.share[row]:.3g}%" if shown.converged[row] else _NO_ANSWER.label
+        name = f"{'segment ' * bool(result.segments)}{shown.ids[row]}: {share}"
         if link_ids[row]:
             link_names[network.link_index(link_ids[row][0])] = name
         else:

@@ -1,11 +1,13 @@
 """Fire flows as tables, GeoJSON and JUnit."""
 
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 
 from hydronet.analysis.fire.result import FireFlow
-from hydronet.errors import counted
+from hydronet.arrays import Ints
+from hydronet.errors import counted, listing
 from hydronet.network.units import Units
 from hydronet.output.classed_map import fire_flow_map
 from hydronet.output.demand_law import demand_lines
@@ -15,9 +17,11 @@ from hydronet.output.solution import heading, size_line
 from hydronet.output.table import Column, Page, Summary, Table, amount
 
 _OF_A_NEED = ("needed_flow", "residual_pressure", "passed")
+_STANDINGS = ("new", "worse", "known", "mended")
 _LIMIT_WORDS = {
     "hydrant": "its own pressure",
     "pressure": "the pressure at {}",
+    "vacuum": "a vacuum at {}",
     "velocity": "the velocity in {}",
     "max-flow": "the greatest flow tried",
 }
@@ -25,11 +29,28 @@ _LIMIT_WORDS = {
 
 def fire_flow_page(result: FireFlow, units: Units) -> Page:
     table, has_needs = _table(result, units), np.isfinite(result.needed_flow).any()
-    spare = result.available_flow - np.nan_to_num(result.needed_flow)
     hidden = {"reason", *(() if has_needs else _OF_A_NEED), *(() if result.failures else ("converged",))}
-    weakest_first = table.without(*hidden).take(np.argsort(np.nan_to_num(spare, nan=-np.inf), kind="stable"))
-    blocks = Summary(heading(result.network), _summary(result, units)), weakest_first
+    residual = _reachable_residual(result, units)
+    shown = replace(table, columns=[residual if each.key == residual.key else each for each in table.columns])
+    blocks = Summary(heading(result.network), _summary(result, units)), shown.without(*hidden).take(ranking(result))
     return Page(_members(result, units) | {"hydrants": table}, {"hydrants": [table]}, blocks, result.warnings)
+
+
+def ranking(result: FireFlow) -> Ints:
+    """Those without an answer, then those that fail, and in each group the weakest first.
+
+    A pump's suction and its like come last, since nobody would draw from them.
+    """
+    spare = result.available_flow - np.nan_to_num(result.needed_flow)
+    return np.lexsort((np.nan_to_num(spare), ~result._is_failing, result._is_low_by_design, result.converged))
+
+
+def _reachable_residual(result: FireFlow, units: Units) -> Column:
+    """The equations give a pressure for any draw, even one that no hydrant could discharge."""
+    is_siphoned = np.array([limit == "vacuum" for limit in result.limit])
+    is_beyond = (result.available_flow < result.needed_flow) & (is_siphoned | ~(result.residual_pressure >= 0))
+    pressure = np.where(is_beyond, -np.inf, result.residual_pressure)
+    return Column("residual_pressure", pressure, units.pressure, infinite="out of reach")
 
 
 def fire_flow_geojson(result: FireFlow, units: Units) -> Page:
@@ -42,8 +63,12 @@ def fire_flow_suite(name: str, result: FireFlow, units: Units) -> Suite:
     """A test case for the solution, and one for each hydrant that has a needed flow."""
     suite = Suite(f"hydronet fireflow {name}")
     suite.add_solution(None)
-    for row, (hydrant, passed) in enumerate(zip(result.ids, result.verdicts, strict=True)):
+    verdicts, is_failing = result.verdicts, result._is_failing
+    for row in np.argsort(result.converged, kind="stable").tolist():
+        hydrant, passed = result.ids[row], verdicts[row]
         if np.isnan(result.needed_flow[row]):
+            if hydrant in result.failures:
+                suite.add_skipped("fireflow", f"{hydrant}: no answer", result.failures[hydrant].message)
             continue
         title = f"{hydrant}: at least {amount(result.needed_flow[row], units.flow)}"
         if passed is None:
@@ -51,9 +76,25 @@ def fire_flow_suite(name: str, result: FireFlow, units: Units) -> Suite:
         elif passed:
             suite.add("fireflow", title)
         else:
-            gives = amount(result.available_flow[row], units.flow)
-            suite.add_failure("fireflow", title, f"{hydrant} gives {gives}, limited by {limit_words(result, row)}.")
+            gives = f"{amount(result.available_flow[row], units.flow)}{before_words(result, row, units)}"
+            add = suite.add_failure if is_failing[row] else suite.add_skipped
+            add("fireflow", title, f"{hydrant} gives {gives}, limited by {limit_words(result, row)}.")
     return suite
+
+
+def before_words(result: FireFlow, row: int, units: Units) -> str:
+    if result.flow_before is None or np.isnan(result.flow_before[row]):
+        return ""
+    return f" ({amount(result.flow_before[row], units.flow)} in the baseline)"
+
+
+def miss_words(result: FireFlow) -> str:
+    """Empty if no hydrant fails."""
+    is_failing = result._is_failing
+    if not (names := [result.ids[row] for row in ranking(result) if is_failing[row]]):
+        return ""
+    beside = "" if result.status is None else " That is new, or clearly worse than in the baseline."
+    return f"The needed flow is not met at {listing(names)}.{beside}"
 
 
 def limit_words(result: FireFlow, row: int) -> str:
@@ -80,6 +121,8 @@ def _table(result: FireFlow, units: Units) -> Table:
         Column("converged", result.converged.tolist()),
         Column("reason", [result.failures[name].message if name in result.failures else None for name in result.ids]),
     ]
+    if result.flow_before is not None and result.status is not None:
+        columns += [Column("flow_before", result.flow_before, units.flow), Column("status", result.status)]
     return Table("Hydrants", columns, worst="the weakest")
 
 
@@ -100,7 +143,7 @@ def _summary(result: FireFlow, units: Units) -> list[tuple[str, str]]:
     classes = [
         f"{each.label}: {counted(size, 'hydrant')}" for each, size in zip(shown.classes, sizes, strict=True) if size
     ]
-    anywhere = {"pressure": "a consumer", "velocity": "a pipe"}
+    anywhere = {"pressure": "a consumer", "vacuum": "a junction", "velocity": "a pipe"}
     causes = [
         f"{words.format(anywhere.get(key))}: {counted(limits[key], 'hydrant')}"
         for key, words in _LIMIT_WORDS.items()
@@ -113,6 +156,9 @@ def _summary(result: FireFlow, units: Units) -> list[tuple[str, str]]:
         *(("" if at else "Available flow", words) for at, words in enumerate(classes)),
         *(("" if at else "Limited by", words) for at, words in enumerate(causes)),
     ]
+    if result.status is not None:
+        standings = Counter(result.status)
+        lines.append(("Baseline", ", ".join(f"{standings[each]:,} {each}" for each in _STANDINGS)))
     if needs := int(np.isfinite(result.needed_flow).sum()):
         met = f"the needed flow is met at {result.verdicts.count(True):,} of {counted(needs, 'hydrant')}"
         lines.append(("Result", f"{'passed' if result.passed else 'FAILED'}: {met}"))

@@ -54,7 +54,7 @@ def test_fire_flow_leads_with_the_hydrants_that_fall_short(open_page):
 
 def test_a_hydrant_that_gives_nothing_has_no_curve(open_page, write):
     reader = open_page("fireflow", write(LOOP + "[JUNCTIONS]\nHigh 55 0\n[PIPES]\nP5 J1 High 100 100 120\n"))
-    assert reader.rows("Hydrants")[0][0] == "High" and sorted(reader.texts("figcaption")) == ["J1", "J2", "J3"]
+    assert reader.rows("Hydrants")[-1][0] == "High" and sorted(reader.texts("figcaption")) == ["J1", "J2", "J3"]
 
 
 def test_criticality_gives_each_link_its_closure_or_segment(open_page):

@@ -18,15 +18,15 @@ class HydrantCurve(NamedTuple):
 
     flow: Floats
     pressure: Floats
-    limiting_pressure: Floats | None  # at the consumer that limits the hydrant, if one does
+    limiting_pressure: Floats | None  # at the other junction that limits the hydrant, if one does
 
 
 def hydrant_curve(result: FireFlow, row: int) -> HydrantCurve:
     """To a little beyond the local flow and the needed one."""
-    network, node = result.network, result.network.node_index(result.ids[row])
+    network, node = result._studied, result.network.node_index(result.ids[row])
     reach = np.nanmax([0.0, result.local_flow[row], result.available_flow[row], result.needed_flow[row]])
     flow = np.linspace(0.0, _BEYOND * reach or result.max_flow / 20, _POINTS)
     head = solve_fires(ChunkSolver(network, result._law, result._tolerance), np.full(_POINTS, node), flow).head
     pressure = head - network.elevation
-    consumer = result.limiting_id[row] if result.limit[row] == "pressure" else None
+    consumer = result.limiting_id[row] if result.limit[row] in ("pressure", "vacuum") else None
     return HydrantCurve(flow, pressure[:, node], pressure[:, network.node_index(consumer)] if consumer else None)

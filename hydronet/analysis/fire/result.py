@@ -6,6 +6,7 @@ import numpy as np
 
 from hydronet.arrays import Bools, Floats, pd
 from hydronet.errors import Notice, counted
+from hydronet.network.demand_overrides import drawing_junctions
 from hydronet.network.model import Network
 from hydronet.physics.outlets import DemandLaw
 
@@ -16,7 +17,9 @@ _QUANTITIES = ("static_pressure", "needed_flow", "residual_pressure", "local_flo
 class FireFlow:
     """Pressures (m) and flows (m3/s) by hydrant, following `ids`. A flow is NaN where its search failed.
 
-    `limit` is "hydrant", "pressure", "velocity" or "max-flow", and `limiting_id` the junction or pipe where it binds.
+    `limit` is "hydrant", "pressure", "vacuum", "velocity" or "max-flow", and `limiting_id` the junction or pipe where
+    it binds. Beside a baseline, `status` is "new", "worse" or "known" for a hydrant that is short, and "mended" for one
+    that no longer is.
     """
 
     network: Network
@@ -36,6 +39,9 @@ class FireFlow:
     warnings: tuple[Notice, ...]
     _law: DemandLaw
     _tolerance: float
+    _studied: Network
+    flow_before: Floats | None = None  # the baseline's available flow
+    status: tuple[str | None, ...] | None = None
 
     def __repr__(self) -> str:
         short = self.verdicts.count(False)
@@ -57,12 +63,26 @@ class FireFlow:
 
     @property
     def passed(self) -> bool:
-        """Whether every needed flow is known to be met."""
-        return bool(((self.available_flow >= self.needed_flow) | np.isnan(self.needed_flow)).all())
+        """Whether every needed flow is known to be met, or to be no further from that than in the baseline."""
+        return not self._is_failing.any() and not np.isnan(self.available_flow[np.isfinite(self.needed_flow)]).any()
+
+    @property
+    def _is_failing(self) -> Bools:
+        is_short: Bools = self.available_flow < self.needed_flow
+        return is_short if self.status is None else is_short & np.array([each != "known" for each in self.status])
+
+    @property
+    def _is_low_by_design(self) -> Bools:
+        """Junctions that serve nobody and have no pressure to give, such as a pump's suction or a tank's inlet."""
+        serves = np.isin([self.network.node_numbers[name] for name in self.ids], drawing_junctions(self.network))
+        is_low: Bools = ~serves & ~(self.static_pressure > self.residual) & (self.available_flow == 0)
+        return is_low if self.flow_before is None else is_low & ~(self.flow_before > 0)
 
     def to_frame(self) -> "pd.DataFrame":
         columns = {name: getattr(self, name) for name in (*_QUANTITIES, "limit", "limiting_id")}
         columns |= {"passed": self.verdicts, "converged": self.converged}
+        if self.status is not None:
+            columns |= {"flow_before": self.flow_before, "status": self.status}
         return pd.DataFrame(columns, index=pd.Index(self.ids, name="id"))
 
     frame = to_frame

@@ -1,11 +1,12 @@
 """Drawing water at hydrants on trial, until each one's limit is found."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from hydronet.analysis.fire.bracket import Bracket
+from hydronet.analysis.fire.criteria import AT_HYDRANT, UNSOLVED, Criteria, strains
 from hydronet.analysis.tasks import portion_size
 from hydronet.arrays import Floats, Ints
 from hydronet.errors import Notice
@@ -17,28 +18,12 @@ from hydronet.physics.status import FLOW_MARGIN
 from hydronet.runs.chunk import Chunk, ChunkSolver
 from hydronet.runs.scenarios import Scenarios
 
-# A cause is one of these, the number of a consumer's node, or the count of nodes plus the number of a pipe's link.
-AT_HYDRANT, UNSOLVED = -2, -3
 # No solution for these reasons means that the water is not there, so the pressure collapses.
 _STARVED = ("valve-starves", "valve-cannot-sustain", "inflow-too-small")
 _CLEARLY_STARVED = 2 * FLOW_MARGIN  # the solver overlooks a smaller deficit
 _FIRST_VELOCITY = 4.0  # m/s in the hydrant's widest pipe
 _LEAST_AREA = 1e-3  # m2, for a hydrant between pumps or valves
-_TIE = 1e-6  # a consumer beyond the hydrant and level with it is not the cause
-
-
-@dataclass(frozen=True)
-class Criteria:
-    """The limits, with the consumers and pipes that meet them before any fire, and the state that they are in then."""
-
-    residual: float
-    system_pressure: float
-    max_velocity: float | None
-    max_flow: float
-    consumers: Ints
-    pipes: Ints
-    static_head: Floats  # by node
-    static_flow: Floats  # by link
+_RUNGS = 1.5 ** -np.arange(22.0)  # the draws to try at a hydrant that is low at rest, as shares of the greatest
 
 
 class Findings(NamedTuple):
@@ -67,14 +52,13 @@ def search(solver: ChunkSolver, criteria: Criteria, nodes: Ints, needed: Floats)
     count, network = len(nodes), solver.network
     local, available = Bracket(count, criteria.max_flow), Bracket(count, criteria.max_flow)
     static = criteria.static_head[nodes] - network.elevation[nodes]
-    is_low = ~(static > criteria.residual)
-    for bracket in (local, available):
-        bracket.flow[is_low], bracket.cause[is_low] = 0.0, AT_HYDRANT
+    ceiling, is_low = np.full(len(network.node_ids), np.inf), ~(static > criteria.residual)
+    for row in np.flatnonzero(is_low).tolist():
+        _start_low_hydrant(solver, criteria, nodes[row], needed[row], row, (local, available), ceiling)
     residual = np.where(needed == 0, static, np.nan)
     failures: dict[int, Notice] = {}
     draw = np.where(needed > 0, needed, np.minimum(_first_guesses(network)[nodes], criteria.max_flow))
-    rows = np.flatnonzero(~is_low | (needed > 0))
-    ceiling = np.full(len(network.node_ids), np.inf)
+    rows = np.flatnonzero(available.is_open | local.is_open | (needed > 0))
     while len(rows):
         rows = rows[np.argsort(draw[rows], kind="stable")]  # lanes wait for the slowest, and like draws take like time
         trials = try_draws(solver, criteria, nodes[rows], draw[rows], ceiling)
@@ -90,6 +74,41 @@ def search(solver: ChunkSolver, criteria: Criteria, nodes: Ints, needed: Floats)
     return Findings(residual, local_flow, flow, available.cause, reasons)
 
 
+def _start_low_hydrant(
+    solver: ChunkSolver,
+    criteria: Criteria,
+    node: int,
+    needed: float,
+    row: int,
+    brackets: tuple[Bracket, Bracket],
+    ceiling: Floats,
+) -> None:
+    """One that is below the residual at rest gives nothing, unless a draw starts a pump or opens a valve.
+
+    The search then goes on from the needed flow if that is safe, and otherwise from the greatest safe draw below it.
+    """
+    draws = np.zeros(0)
+    if _may_respond(solver, criteria):
+        draws = (needed if needed > 0 else criteria.max_flow) * _RUNGS
+    trials = try_draws(solver, criteria, np.full(len(draws), node), draws, ceiling)
+    rows, outcomes = np.array([row]), ((trials.own_strain, trials.own_cause), (trials.strain, trials.cause))
+    for bracket, (strain, cause) in zip(brackets, outcomes, strict=True):
+        if not len(safe := np.flatnonzero(strain <= 1)):
+            bracket.flow[row], bracket.cause[row] = 0.0, AT_HYDRANT
+            continue
+        for rung in range(max(safe[0] - 1, 0), safe[0] + 1):
+            bracket.record(rows, draws[[rung]], strain[[rung]], cause[[rung]])
+
+
+def _may_respond(solver: ChunkSolver, criteria: Criteria) -> bool:
+    """Whether a draw could switch anything: by a rule, a pressure control, or a power pump that has stalled."""
+    network = solver.network
+    is_stalled = (
+        pump.power and network.mode[pump.link] and not criteria.static_flow[pump.link] for pump in network.pumps
+    )
+    return bool(network.rules or len(solver.setup.model.controls.on_pressure) or any(is_stalled))
+
+
 def try_draws(solver: ChunkSolver, criteria: Criteria, nodes: Ints, draws: Floats, ceiling: Floats) -> Trials:
     """`ceiling` is, by node, a draw that valves are known not to let through. The trials lower it.
 
@@ -102,10 +121,12 @@ def try_draws(solver: ChunkSolver, criteria: Criteria, nodes: Ints, draws: Float
     waiting = np.arange(count)
     while len(waiting := waiting[draws[waiting] <= ceiling[nodes[waiting]]]):
         rows, waiting = np.split(waiting, [portion_size(network)])
-        chunk = solve_fires(solver, nodes[rows], draws[rows], criteria.max_velocity is not None)
-        pressure[rows], own_strain[rows], strain[rows], cause[rows] = _strains(network, criteria, nodes[rows], chunk)
+        chunk = solve_fires(solver, nodes[rows], draws[rows])
+        pressure[rows], own_strain[rows], strain[rows], cause[rows] = strains(network, criteria, nodes[rows], chunk)
         for at, diagnosis in chunk.diagnoses.items():
             row, starved = int(rows[at]), diagnosis.starved_nodes
+            if network.rules:  # which may answer a draw at one of these nodes, and not at another
+                starved = starved[starved == nodes[row]]
             if diagnosis.code not in _STARVED:
                 failures[row] = chunk.failures[at]
             elif nodes[row] in starved:
@@ -114,39 +135,11 @@ def try_draws(solver: ChunkSolver, criteria: Criteria, nodes: Ints, draws: Float
     return Trials(pressure, own_strain, own_cause, strain, cause, failures)
 
 
-def solve_fires(solver: ChunkSolver, nodes: Ints, draws: Floats, keeps_flows: bool = False) -> Chunk:
+def solve_fires(solver: ChunkSolver, nodes: Ints, draws: Floats) -> Chunk:
     fires = [[Override(codes.EXTRA_DEMAND, *fire)] for fire in zip(nodes.tolist(), draws.tolist(), strict=True)]
     scenarios, unwanted = Scenarios(len(fires), overrides=fires), np.empty((len(fires), 0))
     chunk = replace(solver.empty_chunk(scenarios), required=unwanted, delivered=unwanted)
-    return solver.solve(scenarios, chunk if keeps_flows else replace(chunk, flow=unwanted))
-
-
-def _strains(network: Network, criteria: Criteria, nodes: Ints, chunk: Chunk) -> tuple[Floats, Floats, Floats, Ints]:
-    """The hydrant's pressure and strain, and the greatest strain with its cause."""
-    rows, consumers, pipes = np.arange(len(nodes)), criteria.consumers, criteria.pipes
-    head, static = chunk.head[rows, nodes], criteria.static_head
-    own = _pressure_strain(head.copy(), static[nodes], network.elevation[nodes] + criteria.residual)
-    floor = network.elevation[consumers] + criteria.system_pressure
-    others = [(consumers, _pressure_strain(chunk.head.take(consumers, axis=1), static[consumers], floor))]
-    if criteria.max_velocity is not None:
-        flow, before = chunk.flow.take(pipes, axis=1), criteria.static_flow[pipes]
-        limit = np.copysign(criteria.max_velocity * network.area[pipes], flow - before)
-        others.append((len(static) + pipes, (flow - before) / (limit - before)))
-    own[np.isnan(own)] = np.inf
-    strain, cause = own, np.full(len(nodes), AT_HYDRANT)
-    for causes, strains in others:
-        if len(causes):
-            worst = strains.argmax(axis=1)  # which picks a NaN, where a consumer is cut off
-            greatest = np.where(np.isnan(strains[rows, worst]), np.inf, strains[rows, worst])
-            strain, cause = np.maximum(strain, greatest), np.where(greatest > strain + _TIE, causes[worst], cause)
-    return head - network.elevation[nodes], own, strain, cause
-
-
-def _pressure_strain(head: Floats, static: Floats, floor: Floats) -> Floats:
-    """It takes the place of `head`, which is large."""
-    strain = np.subtract(static, head, out=head)
-    strain *= 1 / np.maximum(static - floor, 1e-12)
-    return strain
+    return solver.solve(scenarios, chunk, settles=True)
 
 
 def _first_guesses(network: Network) -> Floats:

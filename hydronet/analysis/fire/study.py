@@ -6,28 +6,29 @@ from itertools import chain
 
 import numpy as np
 
+from hydronet.analysis.fire.baseline import beside_baseline, of_baseline
 from hydronet.analysis.fire.bracket import AT_CAP
+from hydronet.analysis.fire.criteria import AT_HYDRANT, UNSOLVED, Criteria, criteria_before_fire
 from hydronet.analysis.fire.result import FireFlow
-from hydronet.analysis.fire.search import AT_HYDRANT, UNSOLVED, Criteria, Findings, search
+from hydronet.analysis.fire.search import Findings, search
 from hydronet.analysis.forecast import Forecast
 from hydronet.analysis.service import checked_amount, least_service_pressure, numbers_of
+from hydronet.analysis.settling import ready_to_settle
 from hydronet.analysis.tasks import even_shares, failure_warnings, results_of
 from hydronet.arrays import Floats, Ints, pd
-from hydronet.errors import InputError, NoSolutionError, Notice, Problem, counted, listing
+from hydronet.errors import InputError, NoSolutionError, Problem, counted, listing
 from hydronet.inp.reader import NetworkLike, as_network
 from hydronet.network import codes
-from hydronet.network.demand_overrides import drawing_junctions
 from hydronet.network.labels import is_pandas
 from hydronet.network.model import Network
 from hydronet.network.units import FLOW_UNITS
 from hydronet.physics.outlets import demand_law
-from hydronet.runs.chunk import ChunkSolver
-from hydronet.runs.scenarios import Scenarios
 from hydronet.runs.warnings import law_warnings
 from hydronet.runs.workers import Recipe, Workers
 
 USUAL_MAX_FLOW = 20_000 * FLOW_UNITS["GPM"][1]
 _HYDRANTS_IN_A_TASK = 512
+_GIVE_A_NEED = "Add --flow or --hydrants."
 _ROUNDING = 1e-7  # m. A valve that is set to a limit keeps it
 
 
@@ -40,6 +41,7 @@ def fire_flow(
     system_pressure: float | None = None,
     max_velocity: float | None = None,
     max_flow: float = USUAL_MAX_FLOW,
+    baseline: FireFlow | NetworkLike | None = None,
     demand_model: str | None = None,
     min_pressure: float | None = None,
     required_pressure: float | None = None,
@@ -51,8 +53,10 @@ def fire_flow(
     """The greatest extra draw (m3/s) at each junction, or at those in `nodes`, at time 0.
 
     The hydrant keeps `residual` (m; 20 psi or 14.06 m by default), consumers keep `system_pressure` (by default the
-    same), and no pipe passes `max_velocity` (m/s). `flow` is the needed flow: one for all, or by junction ID, which
-    then chooses the hydrants too. Raises NoSolutionError if the network has no solution without a fire.
+    same), no water passes through a vacuum, and no pipe passes `max_velocity` (m/s). Controls and rules act. `flow`
+    is the needed flow: one for all, or by junction ID, which then chooses the hydrants too. With a `baseline`, an older
+    network or its result, only hydrants that are newly short or clearly weaker fail. Raises NoSolutionError if the
+    network has no solution without a fire.
     """
     network = as_network(network)
     residual = least_service_pressure(network) if residual is None else checked_amount("residual", residual)
@@ -63,22 +67,26 @@ def fire_flow(
     if beyond := network.name_nodes(hydrants[needed > max_flow]):
         cause = f"The needed flow at {listing(beyond)} is above the greatest flow that is tried."
         raise InputError(Problem(cause, "Check its unit, or raise --max-flow."))
+    if baseline is not None and np.isnan(needed).all():
+        raise InputError(Problem("A baseline is compared by the needed flow, and none is given.", _GIVE_A_NEED))
     law = demand_law(network.options, demand_model, min_pressure, required_pressure)
-    with Workers(Recipe(network, law, tolerance), jobs, scheduler) as workers:
-        criteria, left_out = _criteria(workers.solver, residual - _ROUNDING, system - _ROUNDING, velocity, max_flow)
+    studied, unsettled = ready_to_settle(network, law, tolerance)
+    with Workers(Recipe(studied, law, tolerance), jobs, scheduler) as workers:
+        pressures = residual - _ROUNDING, system - _ROUNDING
+        criteria, left_out = criteria_before_fire(workers.solver, network, *pressures, velocity, max_flow)
         work, remedy = f"Testing {counted(len(hydrants), 'hydrant')}", "choose junctions with --nodes or --hydrants"
         found = _search_all(workers, criteria, hydrants, needed, Forecast(work, remedy, progress))
     ids = network.name_nodes(hydrants)
-    limits, places = zip(*map(partial(_limit, network), ids, found.cause.tolist()), strict=True)
+    limits, places = zip(*map(partial(_limit, studied, criteria), ids, found.cause.tolist()), strict=True)
     failures = {name: reason for name, reason in zip(ids, found.reason, strict=True) if reason}
-    return FireFlow(
+    result = FireFlow(
         network,
         residual,
         system,
         velocity,
         max_flow,
         ids,
-        static_pressure=(criteria.static_head - network.elevation)[hydrants],
+        static_pressure=(criteria.static_head - studied.elevation)[hydrants],
         needed_flow=needed,
         residual_pressure=found.residual_pressure,
         local_flow=found.local_flow,
@@ -88,12 +96,39 @@ def fire_flow(
         failures=failures,
         warnings=(
             *law_warnings(network, law, min_pressure, required_pressure),
+            *unsettled,
             *left_out,
             *failure_warnings("hydrant", failures),
         ),
         _law=law,
         _tolerance=tolerance,
+        _studied=studied,
     )
+    if baseline is None or isinstance(baseline, FireFlow):
+        return result if baseline is None else beside_baseline(result, baseline)
+    old_network = as_network(baseline)
+    old_junctions = set(old_network.junction_ids)
+    if not (shared := {name: need for name, need in zip(ids, needed.tolist(), strict=True) if name in old_junctions}):
+        return beside_baseline(result, None)
+    try:
+        old = fire_flow(
+            old_network,
+            residual,
+            flow=shared,
+            system_pressure=system,
+            max_velocity=velocity,
+            max_flow=max_flow,
+            demand_model=demand_model,
+            min_pressure=min_pressure,
+            required_pressure=required_pressure,
+            tolerance=tolerance,
+            jobs=jobs,
+            scheduler=scheduler,
+            progress=progress,
+        )
+    except NoSolutionError as error:
+        raise NoSolutionError(of_baseline(error.notice)) from error
+    return beside_baseline(result, old)
 
 
 def _hydrants(network: Network, nodes: Iterable[str] | None, flow: object) -> tuple[Ints, Floats]:
@@ -113,29 +148,6 @@ def _hydrants(network: Network, nodes: Iterable[str] | None, flow: object) -> tu
     return hydrants, np.array([value if value != value else checked_amount("flow", value) for value in given], float)
 
 
-def _criteria(
-    solver: ChunkSolver, residual: float, system_pressure: float, max_velocity: float | None, max_flow: float
-) -> tuple[Criteria, list[Notice]]:
-    """With warnings that list what is left out, as it breaks a limit before any fire."""
-    network, static = solver.network, solver.solve(Scenarios(1))
-    if static.failures:
-        raise NoSolutionError(static.failures[0])
-    consumers, pipes, head, flow = drawing_junctions(network), network.pipes, static.head[0], static.flow[0]
-    is_low = ~((head - network.elevation)[consumers] > system_pressure)
-    is_fast = network.velocity(flow)[pipes] >= (max_velocity or np.inf)
-    left_out = (
-        ("low-before-fire", "Consumers below the system pressure", network.name_nodes(consumers[is_low])),
-        ("fast-before-fire", "Pipes above the velocity limit", network.name_links(pipes[is_fast])),
-    )
-    warnings = [
-        Notice(code, f"{subject} before any fire are left out of that limit: {listing(ids)}.", ids)
-        for code, subject, ids in left_out
-        if ids
-    ]
-    limits = residual, system_pressure, max_velocity, max_flow
-    return Criteria(*limits, consumers[~is_low], pipes[~is_fast], head, flow), warnings
-
-
 def _search_all(
     workers: Workers, criteria: Criteria, hydrants: Ints, needed: Floats, progress: Callable[[float], None] | None
 ) -> Findings:
@@ -146,8 +158,10 @@ def _search_all(
     return Findings(residual, local, available, cause, list(chain(*reasons)))
 
 
-def _limit(network: Network, hydrant: str, cause: int) -> tuple[str | None, str | None]:
+def _limit(network: Network, criteria: Criteria, hydrant: str, cause: int) -> tuple[str | None, str | None]:
     if cause < 0:
         return {AT_HYDRANT: ("hydrant", hydrant), AT_CAP: ("max-flow", None), UNSOLVED: (None, None)}[cause]
     link = cause - len(network.node_ids)
-    return ("pressure", network.node_ids[cause]) if link < 0 else ("velocity", network.link_ids[link])
+    if link >= 0:
+        return "velocity", network.link_ids[link]
+    return "pressure" if criteria.is_served[cause] else "vacuum", network.node_ids[cause]

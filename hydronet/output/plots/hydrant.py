@@ -8,6 +8,7 @@ from hydronet.network.units import Units
 from hydronet.output.fire_flow import limit_words
 from hydronet.output.plots.canvas import BLUE, GREY, RED, figure, label
 from hydronet.output.table import amount
+from hydronet.physics.status import VACUUM
 
 _CONSUMER, _AVAILABLE = "#e08214", "#1b7837"
 
@@ -20,6 +21,9 @@ def plot_hydrant(path: str, result: FireFlow, curve: HydrantCurve, units: Units)
         axes, draws = drawn.subplots(), curve.flow / flow.size
         axes.plot(draws, curve.pressure / pressure.size, color=BLUE, label="at the hydrant")
         floors = {result.system_pressure: "system pressure"} if curve.limiting_pressure is not None else {}
+        is_siphon = result.limit[0] == "vacuum"
+        if is_siphon:
+            floors = {VACUUM: "vacuum"}
         if curve.limiting_pressure is not None:
             name = f"at {label(result.limiting_id[0] or '')}"
             axes.plot(draws, curve.limiting_pressure / pressure.size, color=_CONSUMER, label=name)
@@ -34,7 +38,7 @@ def plot_hydrant(path: str, result: FireFlow, curve: HydrantCurve, units: Units)
         if (curve.pressure > 0).any():  # a need far beyond reach would otherwise flatten the part that matters
             highest = max(np.nanmax(curve.pressure), result.residual)
             beside = 0.0 if curve.limiting_pressure is None else curve.limiting_pressure[0]
-            axes.set_ylim(0, 1.08 * max(highest, beside) / pressure.size)
+            axes.set_ylim(1.5 * VACUUM / pressure.size if is_siphon else 0, 1.08 * max(highest, beside) / pressure.size)
         axes.set_title(f"Limited by {label(limit_words(result, 0), 70)}" if result.limit[0] else "The search failed")
         axes.grid(alpha=0.3)
         drawn.legend(loc="outside lower center", ncols=3)
