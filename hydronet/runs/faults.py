@@ -26,7 +26,8 @@ def timeline_failure(setup: Setup, course: Course, run: Progress) -> Failure:
     if fault == NEEDS_VACUUM:
         links = np.flatnonzero([draws_vacuum(model, course, run, link) for link in range(setup.system.link_count)])
         ends = np.array([upstream_end(model, run, link) for link in links.tolist()])
-        return Failure("needs-vacuum", links, np.unique(ends), upstream_ends=ends)
+        order = np.argsort(run.state.head[ends] - setup.network.elevation[ends], kind="stable")
+        return Failure("needs-vacuum", links[order], np.unique(ends), upstream_ends=ends[order])
     if fault == DEMAND_SHUT_OFF:
         valves = [switch for switch in range(len(switches.link)) if shuts_off_demand(model, run, switch)]
         supply, zone = run.state.supply, setup.system.zones.of_node

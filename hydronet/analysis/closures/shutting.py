@@ -20,7 +20,7 @@ from hydronet.runs.chunk import ChunkSolver
 from hydronet.runs.scenarios import Scenarios
 
 _VACUUM = "needs-vacuum"
-_MOST_SIPHONS = 20  # one after another, in one shutdown
+_MOST_SIPHONS = 60  # one after another, in one shutdown
 
 
 @dataclass(frozen=True)
@@ -88,8 +88,10 @@ def _without_vacuum(
             break
         if (failure := _diagnosis(solver, commands, terms.outage)) is None or failure.code != _VACUUM:
             break
-        network = with_siphons_limited(solver.network, failure.links, failure.upstream_ends)
-        bars_vacuum = np.append(solver.bars_vacuum, np.zeros(len(failure.links), bool))
+        # The others mostly recover once the deepest is limited, and many valves at once may not settle.
+        is_deepest = failure.upstream_ends == failure.upstream_ends[0]
+        network = with_siphons_limited(solver.network, failure.links[is_deepest], failure.upstream_ends[is_deepest])
+        bars_vacuum = np.append(solver.bars_vacuum, np.zeros(is_deepest.sum(), bool))
         solver = ChunkSolver(network, solver.system.law, terms.tolerance, shutdown.links, any_junction_draws=False)
         solver = solver.barring_vacuum(bars_vacuum)
         (limited,) = _losses(solver, terms, [shutdown], [commands])
