@@ -9,11 +9,12 @@ from dataclasses import replace
 import numpy as np
 
 from hydronet.arrays import Floats, Ints
+from hydronet.errors import Notice, listing
 from hydronet.network import codes
 from hydronet.network.model import Network
-from hydronet.physics.status import VACUUM
+from hydronet.physics.status import STILL_FLOW, VACUUM
 
-WELL_LIFT = 300.0  # m above the highest node: more than a working well needs
+_WELL_LIFT = 300.0  # m above the highest node: more than a working well needs
 _STUB_LENGTH, _STUB_DIAMETER = 1.0, 0.5
 _SMOOTH = {"H-W": 140.0, "D-W": 1e-5, "C-M": 0.01}
 
@@ -35,9 +36,18 @@ def with_throttling_wells(network: Network) -> Network:
     if not len(nodes := wells(network)):
         return network
     names = [f"{name} (surplus)" for name in network.name_nodes(nodes)]
-    heads = np.full(len(nodes), network.elevation.max() + WELL_LIFT)
+    heads = np.full(len(nodes), network.elevation.max() + _WELL_LIFT)
     reservoirs = len(network.node_ids) + np.arange(len(nodes))
     return _with_links(_with_nodes(network, names, codes.RESERVOIR, heads), names, codes.PIPE, nodes, reservoirs)
+
+
+def throttling_warnings(own: Network, fitted: Network, flow: Floats) -> list[Notice]:
+    """`flow` is that of the `fitted` network in its normal state."""
+    added = np.arange(len(own.link_ids), len(fitted.link_ids))
+    ids = fitted.name_nodes(fitted.start[added[flow[added] > STILL_FLOW]])
+    message = f"The network cannot take all of the fixed inflow at {listing(ids)}, even in its normal state. "
+    message += f"The inflow throttles {_WELL_LIFT:g} m above the highest node, so the pressures near it are not real."
+    return [Notice("well-throttled", message, ids)] if ids else []
 
 
 def with_siphons_limited(network: Network, links: Ints, upstream_ends: Ints) -> Network:

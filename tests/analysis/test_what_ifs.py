@@ -233,6 +233,7 @@ def test_a_well_with_more_than_its_village_draws(read_text):
     alone = read_text(us_network("Well 0 -90, Village 0 20, Town 0 100", "R 150", pipes.replace("CV", "Closed")))
     result = hydronet.fire_flow(alone, nodes=["Village"])
     assert result.available_flow / GPM == pytest.approx([70], rel=1e-3) and "well-throttled" in codes(result)
+    assert "well-throttled" in codes(hydronet.criticality(alone))
 
 
 def stars(**inches):

@@ -13,12 +13,12 @@ from hydronet.analysis.closures.result import Criticality, Shutdowns
 from hydronet.analysis.closures.segments import NO_SEGMENT, Segmentation, Shutdown
 from hydronet.analysis.closures.shutting import Terms, open_network, shut
 from hydronet.analysis.closures.valves import WHOLE_LINK, isolation_valves, stays_shut
-from hydronet.analysis.fittings import with_throttling_wells
+from hydronet.analysis.fittings import throttling_warnings, with_throttling_wells
 from hydronet.analysis.forecast import Forecast
 from hydronet.analysis.service import least_service_pressure, numbers_of
 from hydronet.analysis.settling import ready_to_settle
 from hydronet.analysis.tasks import even_shares, failure_warnings, results_of
-from hydronet.arrays import Ints, pd
+from hydronet.arrays import Floats, Ints, pd
 from hydronet.errors import InputError, Notice, Problem, counted, listing
 from hydronet.hydraulics.system import NOTHING
 from hydronet.inp.reader import FilePath, NetworkLike, as_network
@@ -74,19 +74,25 @@ def criticality(
         terms = Terms(tolerance, seconds, most_named, baseline, bars_vacuum)
         remedy = "choose links with --links" + (", or give a shorter --outage" if seconds else "")
         forecast = Forecast(f"Testing {counted(len(shutdowns), 'closure')}", remedy, progress)
-        losses = _shut_all(workers, terms, shutdowns, forecast)
+        open_flow = workers.solver.solve(Scenarios(1), settles=not seconds).flow[0]
+        losses = _shut_all(workers, terms, shutdowns, open_flow, forecast)
 
     closures = Shutdowns._of(network, network.name_links(closed), losses[: len(closed)], baseline.demand, seconds)
-    warnings = *unsettled, *_open_warnings(network, terms), *failure_warnings("closure", closures.failures)
+    of_model = *unsettled, *throttling_warnings(network, studied, open_flow)
+    warnings = *of_model, *_open_warnings(network, terms), *failure_warnings("closure", closures.failures)
     result = Criticality(network, baseline.demand, baseline.shortfall, seconds, closures, warnings, law)
     return isolation.added_to(result, losses[len(closed) :]) if isolation else result
 
 
 def _shut_all(
-    workers: Workers, terms: Terms, shutdowns: Sequence[Shutdown], progress: Callable[[float], None] | None
+    workers: Workers,
+    terms: Terms,
+    shutdowns: Sequence[Shutdown],
+    open_flow: Floats,
+    progress: Callable[[float], None] | None,
 ) -> list[Loss]:
     """Lanes wait for the slowest, so shutdowns that stop a like flow, and need like iterations, go side by side."""
-    flow = np.abs(workers.solver.solve(Scenarios(1)).flow[0]).tolist()
+    flow = np.abs(open_flow).tolist()
     equivalent = first_equivalents(workers.solver.network, shutdowns).tolist()
     order = sorted(dict.fromkeys(equivalent), key=lambda at: sum(flow[link] for link in shutdowns[at].links.tolist()))
     shares = even_shares(len(order), _OUTAGES_IN_A_TASK if terms.outage else _INSTANTS_IN_A_TASK)

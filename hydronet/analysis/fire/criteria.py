@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hydronet.analysis.fittings import WELL_LIFT
+from hydronet.analysis.fittings import throttling_warnings
 from hydronet.arrays import Bools, Floats, Ints
 from hydronet.errors import NoSolutionError, Notice, listing
 from hydronet.network.demand_overrides import drawing_junctions
@@ -47,7 +47,6 @@ def criteria_before_fire(
     is_fast = network.velocity(flow)[pipes] >= (max_velocity or np.inf)
     is_boiling = (pressure <= VACUUM) & _passes_water(network, static.flow)[0]
     floor = np.where(is_boiling, head - _DEEPER_VACUUM, network.elevation + np.where(is_served, system, VACUUM))
-    spilling = len(own.link_ids) + np.flatnonzero(flow[len(own.link_ids) :] > STILL_FLOW)
     remarks = (
         (
             "low-before-fire",
@@ -65,14 +64,9 @@ def criteria_before_fire(
             "Check their elevations",
             network.name_nodes(np.flatnonzero(is_boiling)),
         ),
-        (
-            "well-throttled",
-            f"These inflows have nowhere to go before any fire, and throttle {WELL_LIFT:g} m above the highest node. "
-            "The static pressures near them are not real",
-            network.name_nodes(network.start[spilling]),
-        ),
     )
     warnings = [Notice(code, f"{words}: {listing(ids)}.", ids) for code, words, ids in remarks if ids]
+    warnings += throttling_warnings(own, network, flow)
     return Criteria(residual, max_velocity, max_flow, is_served, floor, pipes[~is_fast], head, flow), warnings
 
 
