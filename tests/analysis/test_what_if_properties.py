@@ -67,7 +67,8 @@ class Plant:
         text = f"{self.model.text()}[STATUS]\nStandby CLOSED\n[CONTROLS]\n{self.control}\n[RULES]\n{rules}"
         if not for_epanet:
             return f"{text}[DEMANDS]\n{self.well} {-1000 * self.inflow}\n"
-        well = "[JUNCTIONS]\nBore 0 0\n[RESERVOIRS]\nAquifer 350\n"
+        highest = max(node[1] for node in self.model.junctions + self.model.tanks)
+        well = f"[JUNCTIONS]\nBore 0 0\n[RESERVOIRS]\nAquifer {highest + 300}\n"
         links = f"[PIPES]\nRiser Aquifer Bore 1 300 {self.model.pipes[0][5] * self._roughness_scale} 0 CV\n"
         links += f"[VALVES]\nWell Bore {self.well} 300 FCV {1000 * self.inflow}\n"
         times = f"[TIMES]\nDURATION 0:00:{SECONDS}\nHYDRAULIC TIMESTEP 0:00:01\nRULE TIMESTEP 0:00:01\n"
@@ -89,7 +90,7 @@ class State(NamedTuple):
 
 
 def settled(path, fire=None, closed=None, is_pressure_driven=False):
-    """None if EPANET does not converge, halts, or does not come to rest."""
+    """None if EPANET does not converge, halts, does not come to rest, or runs a pump backwards."""
     with epanet_project(path, 1e-6) as project:
         en.closeH(project)
         nodes = range(1, en.getcount(project, en.NODECOUNT) + 1)
@@ -115,6 +116,8 @@ def settled(path, fire=None, closed=None, is_pressure_driven=False):
             short = sum(en.getnodevalue(project, node, en.DEMANDDEFICIT) for node in junctions)
             seconds = en.nextH(project)
         if len(history) <= SECONDS or np.ptp(history[-4:], axis=0).max() > 0.05:
+            return None
+        if any(history[-1][link - 1] < -0.001 for link in links if en.getlinktype(project, link) == en.PUMP):
             return None
         ends = (en.getlinknodes(project, link) for link in links if abs(history[-1][link - 1]) > 0.001)
         return State(pressure, {junctions[node] for pair in ends for node in pair if node in junctions}, short / 1000)
