@@ -50,21 +50,23 @@ def throttling_warnings(own: Network, fitted: Network, flow: Floats) -> list[Not
     return [Notice("well-throttled", message, ids)] if ids else []
 
 
-def with_siphons_limited(network: Network, links: Ints, upstream_ends: Ints) -> Network:
+def with_siphon_limited(network: Network, crest: int, links: Ints) -> Network:
     """A siphon passes only the flow that keeps its crest just out of a vacuum, and runs part full beyond it.
 
-    So each of these links gets a sustaining valve at its upstream end, and a bypass for flow in the other direction.
+    So one sustaining valve comes between the crest and the links that leave it. Each link has two check valves: one
+    from that valve, and one for flow in the other direction, which goes straight back to the crest.
     """
-    beyond, start, end = len(network.node_ids) + np.arange(len(links)), network.start.copy(), network.end.copy()
-    is_forward = start[links] == upstream_ends
-    start[links[is_forward]], end[links[~is_forward]] = beyond[is_forward], beyond[~is_forward]
-    crests = zip(network.name_nodes(upstream_ends), network.name_links(links), strict=True)
-    names = [f"{node} (siphon into {link})" for node, link in crests]
-    network = _with_nodes(
-        replace(network, start=start, end=end), names, codes.JUNCTION, network.elevation[upstream_ends]
-    )
-    network = _with_links(network, names, codes.PSV, upstream_ends, beyond)
-    return _with_links(network, [f"{name} back" for name in names], codes.PIPE, beyond, upstream_ends)
+    outlet, count = len(network.node_ids), len(links)
+    inlets, start, end = outlet + 1 + np.arange(count), network.start.copy(), network.end.copy()
+    is_forward = start[links] == crest
+    start[links[is_forward]], end[links[~is_forward]] = inlets[is_forward], inlets[~is_forward]
+    name = f"{network.node_ids[crest]} (siphon)"
+    names = [f"{name} into {link}" for link in network.name_links(links)]
+    elevation = np.full(count + 1, network.elevation[crest])
+    network = _with_nodes(replace(network, start=start, end=end), [name, *names], codes.JUNCTION, elevation)
+    network = _with_links(network, [name], codes.PSV, np.array([crest]), np.array([outlet]))
+    network = _with_links(network, names, codes.PIPE, np.full(count, outlet), inlets)
+    return _with_links(network, [f"{each} back" for each in names], codes.PIPE, inlets, np.full(count, crest))
 
 
 def _with_nodes(network: Network, names: Sequence[str], kind: int, elevation: Floats) -> Network:

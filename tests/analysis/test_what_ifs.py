@@ -175,6 +175,14 @@ def test_a_closure_gets_no_water_through_a_vacuum(read_text, outage):
     assert closures.shortfall / GPM == pytest.approx([600 - OVER_THE_HILL, 0], abs=0.1)
 
 
+def test_two_mains_share_what_one_siphon_passes(read_text):
+    twins = hill().replace("Town 0 600", "Town 0 300\nFarm 0 300")
+    twins += "[PIPES]\nSide Hill Farm 500 6 120\nCross Town Farm 900 6 120\n"
+    closures = hydronet.criticality(read_text(twins), links=["Direct"]).closures
+    lost = {name: flow / GPM for name, flow in closures.worst_hit[0].items()}
+    assert lost == pytest.approx(dict.fromkeys(("Town", "Farm"), 300 - OVER_THE_HILL / 2), abs=0.1)
+
+
 def test_a_pumps_suction_does_not_lead():
     arguments = "fireflow", CASES / "suction.inp", "--flow", 1000
     assert [row["id"] for row in run_csv(*arguments, code=1)] == ["In", "Out", "Town", "Lane"]

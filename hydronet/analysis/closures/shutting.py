@@ -8,7 +8,7 @@ import numpy as np
 from hydronet.analysis.closures.losses import Baseline, Loss, Lost, shortfalls
 from hydronet.analysis.closures.outage import mean_loss, run_alone, run_together
 from hydronet.analysis.closures.segments import Shutdown
-from hydronet.analysis.fittings import with_siphons_limited
+from hydronet.analysis.fittings import with_siphon_limited
 from hydronet.analysis.tasks import portions
 from hydronet.arrays import Bools
 from hydronet.errors import NoSolutionError
@@ -89,9 +89,9 @@ def _without_vacuum(
         if (failure := _diagnosis(solver, commands, terms.outage)) is None or failure.code != _VACUUM:
             break
         # The others mostly recover once the deepest is limited, and many valves at once may not settle.
-        is_deepest = failure.upstream_ends == failure.upstream_ends[0]
-        network = with_siphons_limited(solver.network, failure.links[is_deepest], failure.upstream_ends[is_deepest])
-        bars_vacuum = np.append(solver.bars_vacuum, np.zeros(is_deepest.sum(), bool))
+        crest = int(failure.upstream_ends[0])
+        network = with_siphon_limited(solver.network, crest, failure.links[failure.upstream_ends == crest])
+        bars_vacuum = np.pad(solver.bars_vacuum, (0, len(network.node_ids) - len(solver.bars_vacuum)))
         solver = ChunkSolver(network, solver.system.law, terms.tolerance, shutdown.links, any_junction_draws=False)
         solver = solver.barring_vacuum(bars_vacuum)
         (limited,) = _losses(solver, terms, [shutdown], [commands])
