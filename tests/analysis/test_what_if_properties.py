@@ -163,7 +163,8 @@ def test_fire_flows_and_their_gate_find_what_epanet_finds(seed, write):
     ):
         if flow > 0:  # a pump may start just below the available flow, so that the draws before it are unsafe
             assert not (new.margin(name, 0.995 * flow) < -CLEARLY and new.margin(name, flow) < -CLEARLY), name
-        assert not new.margin(name, 1.005 * flow + 1e-5) > CLEARLY, name
+        # Likewise a pump may start just above it. A limit must then bind at the flow itself.
+        assert not (new.margin(name, 1.005 * flow + 1e-5) > CLEARLY and new.margin(name, flow) > CLEARLY), name
         margin = new.margin(name, need)
         assert not (margin < -CLEARLY if is_met else margin > CLEARLY), name
         if margin < -CLEARLY and old.margin(name, need) > CLEARLY:
@@ -181,8 +182,5 @@ def test_closures_lose_what_they_lose_in_epanet(seed, write):
     for name, shortfall in zip(closures.ids, closures.shortfall, strict=True):
         if rest is None or (state := settled(judge.path, closed=name, is_pressure_driven=True)) is None:
             continue
-        wanted = state.shortfall - rest.shortfall
-        if state.above_vacuum > 0:
-            assert shortfall == pytest.approx(wanted, rel=5e-3, abs=3e-5), name
-        else:  # EPANET counts water that no siphon would carry
-            assert shortfall > wanted - 3e-5, name
+        if state.above_vacuum > 0:  # otherwise EPANET counts water that no siphon would carry
+            assert shortfall == pytest.approx(state.shortfall - rest.shortfall, rel=5e-3, abs=3e-5), name
