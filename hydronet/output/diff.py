@@ -77,6 +77,8 @@ def diff_page(
     blocks += [with_clock(table, network) for table in shown]
     if sum(map(len, shown)) < sum(map(len, results.values())):
         blocks.append("See every row with --all, or one whole table with --table.")
+    if network.pumps and effects.pressure.ids and effects.pressure.time[0] not in effects.times:
+        blocks.append("A pump that switches a little sooner or later makes large, brief changes. See --ignore-shorter.")
     tables = {"differences": model, **results}
     return Page(document, {name: [table] for name, table in tables.items()}, blocks, (*warnings, *effects.warnings))
 

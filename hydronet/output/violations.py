@@ -45,6 +45,7 @@ TIME_COLUMNS = ("time", "from", "until", "hours")
 _MOST_LOCAL_LIMITS = 8
 _NO_SLOW = "To leave slow pipes out, give only a greatest velocity, as in --velocity :{}, or only --pressure MIN:MAX."
 _USUAL = "These are the usual limits of design. Set your own with --pressure MIN:MAX and --velocity MIN:MAX."
+_MOVED = "If a known breach has only moved with the cycle of the pumps, allow for that with a longer --time-margin."
 _OTHER_WAYS = (
     "To fail only on what an edit made worse, add --baseline OLD.inp.\n"
     "To set limits by tag or element and waive known cases, add --limits FILE.toml (see `hydronet examples`)."
@@ -129,6 +130,8 @@ def check_page(
         blocks.append(block)
     if lists_slow and not has_file and any(each.key[1:] == _SLOW for each in result.violations):
         blocks.append(_NO_SLOW.format(6 if units.is_us else 2))
+    if network.pumps and any(each.status == "longer" for each in result.violations):
+        blocks.append(_MOVED)
     if result.violations and baseline is None and not has_file:
         blocks += [_USUAL] * (result.limits == design_limits(network.units))
         blocks.append(_OTHER_WAYS)
