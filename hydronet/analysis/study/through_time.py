@@ -87,11 +87,11 @@ class RunStudy(Study[Digest, Runs | None]):
         self._seconds_below += answer.seconds_below
         self._unmet += answer.unmet
         for name, values in answer.totals.items():
-            least, total, most = self._totals.get(name, (np.inf, 0.0, -np.inf))
+            low, total, high = self._totals.get(name, (np.inf, 0.0, -np.inf))
             self._totals[name] = (
-                float(values.min(initial=least)),
+                float(values.min(initial=low)),
                 total + float(values.sum()),
-                float(values.max(initial=most)),
+                float(values.max(initial=high)),
             )
         if self.by_time:
             self._by_time.add(answer.pressure, *breaches(answer.pressure, self.limits))
