@@ -78,6 +78,9 @@ class Baseline:
         before = np.full(len(excess), np.nan)
         if bound not in self._gauges:
             return excess, before
+        twin = next((seen for seen in self._near if seen.step.start == step.start and seen.step.end >= step.end), None)
+        if twin and (twin.excess[bound] + self._margins[bound.quantity] >= excess)[excess > 0].all():  # the usual case
+            return np.full(len(excess), np.nan), twin.values[bound]
         excused_until = np.full(len(excess), step.start)
         for seen in self._near:
             margin = self._margins[bound.quantity]
