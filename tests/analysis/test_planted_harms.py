@@ -12,7 +12,8 @@ from tests.support import HOUR, run_json, seeds
 
 MARGIN, TIME_MARGIN = 0.5, 900  # those of `check`
 DOUBT, BRIEFEST = 0.1, 30  # m and s by which two solvers may differ
-CUT_OFF = -1e3  # EPANET feeds a junction that is cut off through closed links, at a head far below this
+# With fixed demands EPANET goes on feeding a junction that is cut off, which moves every other head too.
+PRESSURE_DRIVEN = "DEMAND MODEL PDA\nREQUIRED PRESSURE 10\n"
 
 
 def planted(seed):
@@ -26,6 +27,7 @@ def planted(seed):
 
     def text(level=level, stop=9 * HOUR, controls=""):
         return model.text(units) + (
+            f"{PRESSURE_DRIVEN}"
             f"[PATTERNS]\n1 {pattern}\n[TIMES]\nDURATION 12\nHYDRAULIC TIMESTEP 0:{step}\nREPORT TIMESTEP {report}\n"
             f"[CONTROLS]\n{controls}[RULES]\nRULE Stop\nIF TANK T0 LEVEL > {level / (0.3048 if is_us else 1)}\n"
             f"OR SYSTEM TIME > {stop / HOUR}\nTHEN PUMP U0 STATUS IS CLOSED\n"
@@ -50,6 +52,7 @@ class Steps(NamedTuple):
     times: np.ndarray
     pressure: np.ndarray  # [step, consumer]
     tank: np.ndarray
+    sound_until: float  # EPANET can go on feeding a full tank, or drawing on an empty one, and is then no reference
 
     def at(self, times):
         """The step that holds at each time, and how far the tank has moved since that step began."""
@@ -64,7 +67,10 @@ def steps_in_epanet(model, path):
     consumers = [(name, elevation) for name, elevation, demand in model.junctions if demand > 0]
     pressure = np.array([[period.head[name] - z for name, z in consumers] for period in periods.values()])
     tank = np.array([period.head["T0"] for period in periods.values()])
-    return Steps(np.array(list(periods)), pressure.clip(CUT_OFF), tank)
+    times, level = np.array(list(periods)), tank - model.tanks[0][1]
+    inflow = np.array([period.demand["T0"] for period in periods.values()])
+    is_wrong = ((level > 6 - 1e-3) & (inflow > 1e-5)) | ((level < 1 + 1e-3) & (inflow < -1e-5))
+    return Steps(times, pressure, tank, times[is_wrong].min(initial=24 * HOUR))
 
 
 @pytest.mark.parametrize("seed", seeds(12))
@@ -75,16 +81,18 @@ def test_the_gates_find_what_epanets_steps_show(seed, write):
     times = np.union1d(before.times, after.times)
     (was_at, old_drift), (now_at, new_drift) = before.at(times), after.at(times)
     was, now = before.pressure[was_at], after.pressure[now_at]
-    lasts = (np.diff(times, append=np.inf) >= BRIEFEST)[:, None]
+    sound_until = min(before.sound_until, after.sound_until)
+    lasts = ((np.diff(times, append=np.inf) >= BRIEFEST) & (times < sound_until))[:, None]
     drift = (old_drift + new_drift)[:, None] + DOUBT
 
-    limit = float(np.quantile(was[was > CUT_OFF], np.random.default_rng(seed).uniform(0, 0.6)))
+    limit = float(np.quantile(was[was > 1], np.random.default_rng(seed).uniform(0, 0.6)))
     is_harm = lasts & (now < limit - DOUBT) & (was - now > MARGIN + drift)
     is_near = np.abs(times[:, None] - times) <= TIME_MARGIN + BRIEFEST
     is_near |= (times <= times[:, None]) & (np.append(times[1:], np.inf) >= times[:, None] - TIME_MARGIN - BRIEFEST)
     worst_near = np.where(is_near[..., None], was, np.inf).min(axis=1)
     tank_travel = np.abs(np.diff(before.tank)).max()
     is_clear_harm = is_harm & (worst_near - now > MARGIN + drift + 2 * tank_travel)
+    is_clear_harm &= (times + TIME_MARGIN < sound_until)[:, None]
 
     def gate(path, **options):
         return hydronet.check(hydronet.Run(path), pressure=(limit, None), baseline=hydronet.Run(old), **options)
@@ -97,11 +105,11 @@ def test_the_gates_find_what_epanets_steps_show(seed, write):
     assert itself.passed
     assert set(consumers[is_harm.any(axis=0)]) <= {each.id for each in strict.violations}
     assert set(consumers[is_clear_harm.any(axis=0)]) <= {each.id for each in gate(new).violations}
-    if np.abs(was - now).max() < DOUBT:
-        assert strict.passed
 
     document = run_json("diff", old, new, "--eps", "--units", "si", "--max-pressure-change", 1, code=None)
     beyond = {row["id"] for row in document["pressures"] if row["change"] is None or abs(row["change"]) > 1}
     changed = set(consumers[(lasts & (np.abs(was - now) > 1 + drift)).any(axis=0)])
     assert changed <= beyond and not (changed and document["passed"])
-    assert not beyond & set(consumers[np.abs(was - now).max(axis=0) < 1 - DOUBT])
+    if sound_until > times[-1]:  # and they find no harm that is not there
+        assert not beyond & set(consumers[np.abs(was - now).max(axis=0) < 1 - DOUBT])
+        assert strict.passed or (was - now).max() > 1e-4
