@@ -36,11 +36,10 @@ class Suite:
         """Call it once, when all the cases are in."""
         root, suite = self._root, self._suite
         failures, errors, skipped = (len(suite.findall(f"*/{tag}")) for tag in ("failure", "error", "skipped"))
-        counts = {"tests": len(suite), "failures": failures, "errors": errors} | (
-            {"skipped": skipped} if skipped else {}
-        )
         for element in (root, suite):
-            element.attrib.update({key: str(count) for key, count in counts.items()})
+            element.attrib.update(tests=str(len(suite)), failures=str(failures), errors=str(errors))
+        if skipped:  # Jenkins' schema allows this count on a suite only
+            suite.set("skipped", str(skipped))
         for tag, lines in (
             ("system-out", [*premises, *self.remarks]),
             ("system-err", [each.message for each in warnings]),
