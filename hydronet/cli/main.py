@@ -44,6 +44,10 @@ def _show_log(ctx: click.Context) -> None:
     ctx.call_on_close(lambda: log.removeHandler(handler))
 
 
+def _with_home_folder(argument: str) -> str:
+    return os.path.expanduser(argument) if argument.startswith(("~/", "~\\")) else argument  # noqa: PTH111
+
+
 class _Commands(Group):
     def __call__(self, *arguments: object, **options: object) -> object:
         """As a process of its own. These settings would not suit a program that only imports the package."""
@@ -52,8 +56,11 @@ class _Commands(Group):
             os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         # Imports make many objects and no garbage, and Python would search them again and again.
         gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+        if os.name == "nt":  # where the shell expands nothing
+            sys.argv = list(map(_with_home_folder, sys.argv))
         try:
-            return super().__call__(*arguments, **options)
+            # click would take an ID such as ~@Pump-1 for a home folder, and * for the files of this folder.
+            return super().__call__(*arguments, windows_expand_args=False, **options)
         finally:
             gc.freeze()  # nor need it search them as it exits
 

@@ -6,7 +6,7 @@ import subprocess
 
 import pytest
 
-from tests.support import LOOP, TOWN, command_line, run_json
+from tests.support import INPUTS, LOOP, TOWN, command_line, python, run_json
 
 
 def output_under(settings, *arguments, cwd=None):
@@ -31,3 +31,20 @@ def test_text_outside_the_code_page_is_escaped_for_people_and_kept_for_programs(
     assert (tmp_path / "Łz" / "town.inp").read_bytes() == TOWN.read_bytes()
     assert rb"\u0141z" in output_under(settings, "solve", path)
     assert "Łz".encode() in output_under(settings, "solve", path, "--format", "csv")
+
+
+AS_ON_WINDOWS = """
+import ntpath, os, sys, types, click
+from hydronet.cli import main
+os.environ.update(USERPROFILE={home!r}, USERNAME="user")
+click.core.os = click.utils.os = main.os = types.SimpleNamespace(**vars(os) | dict(name="nt", path=ntpath))
+sys.argv = ["hydronet", *{arguments!r}, "--format", "csv"]
+main.main()
+"""
+
+
+@pytest.mark.parametrize("name", ["~@Pump-1", "%USERNAME%", "*.inp"])
+def test_on_windows_an_id_stays_as_typed_and_a_path_finds_the_home_folder(name, write, tmp_path):
+    write((INPUTS / "files" / "windows-tilde.inp").read_text().replace("~@Pump-1", name))
+    script = AS_ON_WINDOWS.format(home=str(tmp_path), arguments=["solve", "~/net.inp", "--links", name])
+    assert python(script, cwd=tmp_path).splitlines()[1].startswith(f"0,{name},pipe,")
