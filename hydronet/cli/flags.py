@@ -52,6 +52,7 @@ class Flags(TypedDict, total=False):
     jobs: int | None
     scheduler: str | None
 
+    crs: str | None
     output: str | None
     format: str | None
     table: str | None

@@ -96,6 +96,7 @@ RULES = (
         lambda use: use.asked_table == "waived" and not use.has("limits"),
         "that table is empty without --limits",
     ),
+    Rule("crs", "", lambda use: use.format != "geojson", "only GeoJSON has a coordinate system"),
     Rule("show_all", "", lambda use: use.format != "table" or use.has("table"), "this output is never shortened"),
     Rule("trace", "solve", lambda use: use.shows_none_of("trace"), "one table is written. Ask for --table trace"),
     Rule(

@@ -191,7 +191,21 @@ def output(*tables: str, formats: tuple[str, ...] = ()) -> Decorator:
         ),
         click.option("--all", "show_all", is_flag=True, help="Show every row of a long table."),
         units,
+        *([_crs] if "geojson" in formats else []),
     )
+
+
+def _checked_crs(ctx: click.Context, param: click.Parameter, text: str | None) -> str | None:
+    if text is None:
+        return None
+    if not (match := re.fullmatch(r"(?:(EPSG|ESRI)[: ]*)?([0-9]{4,6})", text.strip().upper())):
+        raise click.BadParameter(f"{text!r} is not the code of a coordinate system, such as EPSG:32632.")
+    return f"{match[1] or 'EPSG'}:{match[2]}"
+
+
+_crs = click.option(
+    "--crs", metavar="EPSG:CODE", callback=_checked_crs, help="For GeoJSON, the system of the file's coordinates."
+)
 
 
 def plot(what: str) -> Decorator:

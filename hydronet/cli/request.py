@@ -29,6 +29,8 @@ if TYPE_CHECKING:
     from hydronet.output.junit_suite import Suite
     from hydronet.output.report.content import Report
 
+_FIRST_KEYS = "type", "crs"  # of GeoJSON
+
 
 class Request(Premises, Destination):
     def __init__(
@@ -102,6 +104,8 @@ class Request(Premises, Destination):
             self.sole_table = name or table
         if self.sole_table and self.format != "xlsx":
             self.mention_premises()
+        if self.format == "geojson":
+            page = self._as_geojson(page)
         report_warnings(page.warnings)
         if self.format == "xlsx":
             self._write_workbook(page, name or table, later_warnings)
@@ -115,7 +119,8 @@ class Request(Premises, Destination):
                 if self.moment is not None:
                     frame["at"] = self.moment
                 warnings = {"warnings": lambda: self._notices(*page.warnings, *later_warnings())}
-                write_json(stream, frame | page.document | warnings)
+                opening = {key: page.document[key] for key in _FIRST_KEYS if key in page.document}
+                write_json(stream, opening | frame | page.document | warnings)
             elif self.format == "csv":
                 write_csv(stream, page.tables[name or table])
             else:
@@ -124,6 +129,15 @@ class Request(Premises, Destination):
                 blocks = joined(page.tables[name]) if name else opening_with(page.blocks, self.premises())
                 write_blocks(stream, blocks, self.flags["show_all"] or bool(name))
         report_warnings(later_warnings())
+
+    def _as_geojson(self, page: Page) -> Page:
+        """A page that has no features, because there is no result, is a collection too."""
+        from hydronet.output.geojson import coordinate_warnings, opening_members
+
+        crs = self.flags.get("crs")
+        warnings = [*page.warnings, *coordinate_warnings(self.network, crs)]
+        document = opening_members(crs) | page.document | {"features": page.document.get("features", [])}
+        return replace(page, document=document, warnings=warnings)
 
     def write_suite(self, suite: "Suite", warnings: Sequence[Notice]) -> None:
         self.mention_premises()

@@ -14,6 +14,7 @@ from hydronet.output.table import Column, Page, Table
 from hydronet.runs.solution import Solution
 
 Feature = dict[str, object]
+_DEGREES = "EPSG:4326"
 
 
 def geojson_page(solution: Solution, view: View, warnings: Sequence[Notice]) -> Page:
@@ -40,7 +41,27 @@ def collection(network: Network, members: Feature, features: Iterator[Feature], 
     if ids := network.name_nodes(np.flatnonzero(np.isnan(network.coordinates[:, 0]))):
         message = f"{len(ids):,} nodes have no [COORDINATES], so they and their links have no geometry."
         warnings = (*warnings, Notice("no-coordinates", message, ids))
-    return Page({"type": "FeatureCollection", **members, "features": features}, {}, [], warnings)
+    return Page({**members, "features": features}, {}, [], warnings)
+
+
+def opening_members(crs: str | None) -> Feature:
+    """GDAL knows the format by the start of a file. It takes coordinates for degrees, unless `crs` names a system."""
+    members: Feature = {"type": "FeatureCollection"}
+    if crs not in (None, _DEGREES):
+        members["crs"] = {"type": "name", "properties": {"name": "urn:ogc:def:crs:" + str(crs).replace(":", "::")}}
+    return members
+
+
+def coordinate_warnings(network: Network, crs: str | None) -> list[Notice]:
+    beyond = np.flatnonzero((np.abs(network.coordinates) > (180, 90)).any(axis=1))
+    if crs not in (None, _DEGREES) or not len(beyond):
+        return []
+    name, (x, y) = network.node_ids[beyond[0]], network.coordinates[beyond[0]]
+    message = (
+        f"The coordinates are not degrees: node {name} is at ({x:.10g}, {y:.10g}). A GIS will take them for degrees. "
+        "Name their coordinate system with --crs, such as --crs EPSG:32632."
+    )
+    return [Notice("coordinates-not-degrees", message)]
 
 
 def points(network: Network, table: Table, nodes: Ints | None) -> Iterator[Feature]:
