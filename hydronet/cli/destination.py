@@ -4,13 +4,14 @@ import io
 import os
 import sys
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TextIO
 
 import click
 
 from hydronet.cli.flags import Flags
+from hydronet.cli.messages import discard_output
 from hydronet.errors import InputError, Problem
 from hydronet.output.destinations import check_suffix, check_writable, is_stream
 from hydronet.output.files import atomic_file
@@ -68,8 +69,7 @@ class Destination:
             yield sys.stdout
             sys.stdout.flush()
         except OSError as error:
-            with suppress(OSError):  # or Python would complain once more as it exits
-                os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            discard_output()
             if not isinstance(error, BrokenPipeError):
                 raise InputError(f"The results cannot be written: {error.strerror}.") from error
 

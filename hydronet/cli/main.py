@@ -11,7 +11,15 @@ from importlib import import_module
 import click
 
 from hydronet.cli.help import TASKS, Group
-from hydronet.cli.messages import BAD_INPUT, INTERRUPTED, NO_SOLUTION, NoteHandler, report_error, report_problems
+from hydronet.cli.messages import (
+    BAD_INPUT,
+    INTERRUPTED,
+    NO_SOLUTION,
+    NoteHandler,
+    discard_output,
+    report_error,
+    report_problems,
+)
 from hydronet.cli.signals import Terminated, raising_on_termination
 from hydronet.errors import HydronetError, InputError
 from hydronet.version import __version__
@@ -61,6 +69,10 @@ class _Commands(Group):
         try:
             # click would take an ID such as ~@Pump-1 for a home folder, and * for the files of this folder.
             return super().__call__(*arguments, windows_expand_args=False, **options)
+        except OSError as error:  # from whatever writes to standard output directly, or to a temporary file
+            discard_output()
+            report_error(f"{error.filename or 'The command cannot go on'}: {error.strerror or error}.")
+            sys.exit(BAD_INPUT)
         finally:
             gc.freeze()  # nor need it search them as it exits
 

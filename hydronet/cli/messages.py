@@ -5,6 +5,7 @@ import os
 import shutil
 import sys
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 
 import click
 
@@ -42,6 +43,12 @@ class NoteHandler(logging.Handler):
         if notice := getattr(record, "notice", None):
             logged_notices().append(notice)
         tell("warning" if record.levelno >= logging.WARNING else "note", record.getMessage())
+
+
+def discard_output() -> None:
+    """After a failure to write it. Otherwise Python would complain once more as it exits."""
+    with suppress(OSError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def report_error(text: str) -> None:

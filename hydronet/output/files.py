@@ -1,5 +1,6 @@
 """Writing a file whole or not at all."""
 
+import errno
 import os
 import secrets
 import shutil
@@ -51,4 +52,6 @@ def _drafted(path: FilePath, binary: bool) -> Iterator[TextIO | BinaryIO]:
         remedy = "Check its folder and permissions."
         if os.name == "nt" and isinstance(error, PermissionError):  # Windows cannot replace a file that is open
             remedy = "Close it in other programs, such as Excel, and check its permissions."
+        if error.errno in (errno.ENOSPC, errno.EFBIG, getattr(errno, "EDQUOT", None)):
+            cause, remedy = f"{cause} Free some space, or write to another disk.", ""
         raise InputError(Problem(cause, remedy, os.fspath(path))) from error
