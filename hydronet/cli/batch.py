@@ -46,6 +46,7 @@ def command(**flags: Unpack[Flags]) -> None:
     from hydronet.cli.progress import progress_bar
     from hydronet.cli.request import Request
     from hydronet.errors import Notice
+    from hydronet.network.clock import report_times
     from hydronet.output.study import study_page
     from hydronet.output.study_of_runs import run_study_page
 
@@ -69,6 +70,9 @@ def command(**flags: Unpack[Flags]) -> None:
     settings = Settings(**request.many_solves(), pressure=request.span("pressure", request.units.pressure))
     settings["percentiles"] = [options.Number(0, 100).convert(text, None, None) for text in flags["percentiles"]]
     table = request.default_table() if by_scenario else "summary"
+    if by_scenario:
+        times = 1 if duration is None else len(report_times(network.times, duration))
+        request.expect_solutions(source.count * times, "Ask for fewer scenarios, or choose --nodes and --links.")
     keeps_all = request.writes_every_table and by_scenario
     with progress_bar("Solving", not request.streams_to_terminal) as show:
         settings["progress"] = show

@@ -2,6 +2,7 @@
 
 import io
 import os
+import shutil
 import sys
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -18,6 +19,8 @@ from hydronet.output.files import atomic_file
 from hydronet.output.table import Table
 
 _FORMAT_OF_SUFFIX = {".csv": "csv", ".json": "json", ".xlsx": "xlsx"}
+_MOST_WORKBOOK_ROWS = 20_000_000  # its sheets all read the same results, which must therefore fit in memory
+_LEAST_BYTES_IN_A_ROW = 20
 _INPUT_FLAGS = (
     "path",
     "observed",
@@ -72,6 +75,24 @@ class Destination:
             discard_output()
             if not isinstance(error, BrokenPipeError):
                 raise InputError(f"The results cannot be written: {error.strerror}.") from error
+
+    def expect_rows(self, node_rows: int, link_rows: int, remedy: str) -> None:
+        """Refuse results by element that are too many for their destination, before any is computed."""
+        table = self.flags.get("table")
+        if self.format == "json" or self.writes_every_table:
+            rows = node_rows + link_rows
+        elif table in ("nodes", "links"):
+            rows = node_rows if table == "nodes" else link_rows
+        else:
+            rows = min(node_rows, link_rows) if table is None and self.format == "csv" else 0
+        if self.format == "xlsx" and rows > _MOST_WORKBOOK_ROWS:
+            cause = f"The workbook would have {rows:,} rows; the limit is {_MOST_WORKBOOK_ROWS:,}."
+            raise InputError(Problem(cause, f"{remedy} Or write one table as CSV.", self.output or ""))
+        if self.output and not is_stream(self.output):
+            free = shutil.disk_usage(Path(self.output).resolve().parent).free
+            if rows * _LEAST_BYTES_IN_A_ROW > free:
+                cause = f"The file would have {rows:,} rows, which do not fit in the free {free / 1e9:,.1f} GB."
+                raise InputError(Problem(cause, remedy, self.output))
 
     def write_sheets(self, sheets: Mapping[str, Iterable[Table]]) -> None:
         from hydronet.output.workbook import write_workbook

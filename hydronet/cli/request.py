@@ -91,6 +91,13 @@ class Request(Premises, Destination):
     def view(self) -> View:
         return View(self.units, self.chosen("nodes"), self.chosen("links"))
 
+    def expect_solutions(self, count: int, remedy: str) -> None:
+        """So many will be written, each with its nodes and links."""
+        view, network = self.view, self.network
+        nodes = len(network.node_ids if view.nodes is None else view.nodes)
+        links = len(network.link_ids if view.links is None else view.links)
+        self.expect_rows(count * nodes, count * links, remedy)
+
     def default_table(self) -> str:
         only_links = self.flags.get("links") is not None and self.flags.get("nodes") is None
         return "links" if only_links else "nodes"

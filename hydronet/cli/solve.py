@@ -79,6 +79,7 @@ def _solve_instant(request: "Request", view: "View") -> "Solution":
 
 def _solve_through_time(request: "Request", view: "View") -> tuple["Solution", Notice | None, "SeriesPlot | None"]:
     """Returns the period to map, which is the one with the lowest pressure, the run's failure, and any series."""
+    from hydronet.network.clock import report_times
     from hydronet.output.run import run_page
     from hydronet.output.worst_period import WorstPeriod
     from hydronet.runs.energy import energy_faults
@@ -87,6 +88,9 @@ def _solve_through_time(request: "Request", view: "View") -> tuple["Solution", N
     if flags["table"] == "energy" and (faults := energy_faults(request.network)):
         raise InputError(faults)
     with timing.started_run(request) as (run, periods):
+        if flags["at"] is None:
+            times = len(report_times(run.network.times, run.duration))
+            request.expect_solutions(times, "Give a shorter --duration, or choose --nodes and --links.")
         series = _series_plot(run, view) if flags["plot"] else None
         periods = worst.watching(series.watching(periods) if series else periods)
         if request.format == "geojson":

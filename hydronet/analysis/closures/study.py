@@ -25,7 +25,7 @@ from hydronet.inp.reader import FilePath, NetworkLike, as_network
 from hydronet.network.model import Network
 from hydronet.physics.outlets import DemandLaw, demand_law
 from hydronet.runs.scenarios import Scenarios
-from hydronet.runs.times import whole_seconds
+from hydronet.runs.times import checked_duration
 from hydronet.runs.workers import Recipe, Workers
 
 _MOST_NAMED = 10
@@ -56,7 +56,7 @@ def criticality(
     """
     network = as_network(network)
     law = _law(network, demand_model, min_pressure, required_pressure)
-    seconds = None if outage is None else whole_seconds("outage", outage)
+    seconds = None if outage is None else checked_duration(network, outage, "outage")
     if seconds == 0:
         raise InputError("The outage has no length. Give one, or leave it out for a single instant.")
     closed = np.arange(len(network.link_ids)) if links is None else numbers_of(links, network.link_numbers, "link")
