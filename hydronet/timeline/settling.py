@@ -13,6 +13,7 @@ from hydronet.timeline.rules import propose_rules
 from hydronet.timeline.tables import Course, Model, Reports
 
 _SPARE_ROUNDS, _MOST_ROUNDS = 4, 40
+_JUST_AFTER = 1  # s; a rule for the hours after 7:00 holds for a fire at 7:00
 
 
 @routine
@@ -23,7 +24,7 @@ def settle_rules(model: Model, course: Course, reports: Reports, run: Progress) 
         return
     if clock.rule_rounds[0] and _is_as_last_tested(run):  # a control has undone what the rules did
         return
-    if not propose_rules(model, run, 0, 0):
+    if not propose_rules(model, run, _JUST_AFTER, _JUST_AFTER):
         return
     if clock.rule_rounds[0] >= min(2 * len(commands.holds) + _SPARE_ROUNDS, _MOST_ROUNDS):
         clock.fault[0] = RULES_FIGHT

@@ -72,6 +72,12 @@ def test_a_fire_opens_a_main_to_a_hydrant_that_is_low_at_rest(read_text, logic):
     assert result.available_flow / GPM == pytest.approx([gpm_for(200 - RESIDUAL, 3000, 8)], rel=1e-3) and result.passed
 
 
+@pytest.mark.parametrize(("hours", "acts"), [("TIME > 0", True), ("CLOCKTIME > 12 AM", True), ("TIME >= 0:01", False)])
+def test_a_rule_for_the_hours_that_begin_at_the_instant_acts(read_text, hours, acts):
+    network = read_text(RESERVE + rules((f"SYSTEM {hours}", "PIPE Wide STATUS IS OPEN")))
+    assert hydronet.fire_flow(network, flow=500 * GPM).passed == acts
+
+
 def test_a_rule_opens_the_bypass_of_a_valve_that_starves_the_fire(read_text):
     valve = "[VALVES]\nV A H 8 FCV 50\n" + rules(("NODE H PRESSURE < 30", "PIPE By STATUS IS OPEN"))
     network = read_text(us_network("A 0 0, H 0 0", "R 200", "P R A 3000 8 120, By A H 1 24 120 0 Closed", valve))
