@@ -292,9 +292,11 @@ class Sheet:
         for name, sheet in sheets.items():
             with suppress(InputError):
                 header_lines[name] = self._find_header(sheet.text(), required)[1]
+        first, *others = header_lines or list(sheets)[:1] or [""]
+        if sheets and (fault := sheets[first].fault):
+            raise InputError(fault)
         if not header_lines:
-            return next((sheet.text() for sheet in sheets.values()), "")
-        first, *others = header_lines
+            return sheets[first].text() if sheets else ""
         if others:
             names = listing([repr(name) for name in others])
             self.warn(None, "sheet-unread", f"Only the first sheet with this table is read, and not {names}.")

@@ -1,32 +1,26 @@
 """The sheets of an .xlsx workbook as CSV text, with each cell as the spreadsheet shows it and each row on its line."""
 
 import csv
-import datetime
 import io
 import math
 import re
 import warnings
 import zipfile
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from hydronet.errors import InputError, Problem
 from hydronet.inp.size_limits import MOST_BYTES
-from hydronet.network.clock import format_time
-
-if TYPE_CHECKING:
-    from openpyxl.cell.read_only import ReadOnlyCell
 
 _ZIP, _OLD_OR_LOCKED = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_LITERALS = re.compile(r'"[^"]*"|\\.|\[[^\]hms]*\]')  # in a number format
-_MERGED = re.compile(rb"""<(?:\w+:)?mergeCell\s+ref=["']([A-Z]+[0-9]+:[A-Z]+[0-9]+)""")
-_DAY_ZERO = datetime.datetime(1899, 12, 31)
+_CALCULATE_ON_LOAD = re.compile(rb"""fullCalcOnLoad=["'](1|true)""")
 _REMEDY = "In the spreadsheet, save it as CSV or as an .xlsx workbook without a password."
 
 
 class Worksheet(NamedTuple):
     rows: list[list[str]]
     merged: list[tuple[int, int, int]]  # the column, first line and last line of each merged cell, from 1
+    fault: Problem | None  # which matters only if this sheet is the one to read
 
     def text(self, header_line: float = math.inf) -> str:
         """Below the header, a cell that is merged over several rows stands in each of them."""
@@ -61,39 +55,30 @@ def worksheets(data: bytes, file: str) -> dict[str, Worksheet]:
 
 def _worksheets(data: bytes, file: str) -> Iterator[tuple[str, Worksheet]]:
     from openpyxl import load_workbook
-    from openpyxl.utils import range_boundaries
 
-    values, formulas = (load_workbook(io.BytesIO(data), read_only=True, data_only=only) for only in (True, False))
-    for sheet, as_typed in zip(values.worksheets, formulas.worksheets, strict=True):
+    from hydronet.sheets.worksheet_cells import CellReader
+
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:  # openpyxl reports this setting even where it is absent
+        parts = [name for name in archive.namelist() if name.endswith("workbook.xml")]
+        awaits_calculation = any(_CALCULATE_ON_LOAD.search(archive.read(name)) for name in parts)
+    for sheet in load_workbook(io.BytesIO(data), read_only=True).worksheets:
         if sheet.sheet_state != "visible":
             continue
-        for each in (sheet, as_typed):
-            each.reset_dimensions()  # some programs state a wrong size
-        rows = []
-        for cells, typed in zip(sheet.iter_rows(), as_typed.iter_rows(), strict=True):
-            for cell, formula in zip(cells, typed, strict=True):
-                if formula.data_type == "f" and cell.value is None and cell.data_type != "str":
-                    cause = f"The formula in cell {formula.coordinate} of sheet {sheet.title!r} has no stored result."
-                    raise InputError(Problem(cause, "Open the workbook in a spreadsheet, and save it.", file))
-            rows.append([" ".join(_shown(cell).splitlines()) for cell in cells])
-        with sheet._get_source() as source:  # a sheet that is only read does not list its merged cells
-            ranges = [range_boundaries(each.decode()) for each in _MERGED.findall(source.read())]
-        yield sheet.title, Worksheet(rows, [(column, first, last) for column, first, _, last in ranges])
+        reader = CellReader(sheet, awaits_calculation)
+        cells, fault = reader.filled_cells(), None
+        if reader.uncalculated:
+            cause = f"The formula in cell {reader.uncalculated[0]} of sheet {sheet.title!r} was never calculated."
+            fault = Problem(cause, "Open the workbook in a spreadsheet, recalculate it, and save it.", file)
+        yield sheet.title, _without_empty_columns(cells, reader.merged(), fault)
 
 
-def _shown(cell: "ReadOnlyCell") -> str:
-    value = cell.value
-    if value is None or isinstance(value, str | bool):
-        return "" if value is None else str(value)
-    style = _LITERALS.sub("", cell.number_format or "").lower()
-    if isinstance(value, int | float):
-        if "%" in style:
-            return f"{value * 100:.15g}%"
-        return f"{value:.15g}".zfill(len(style) if set(style) == {"0"} else 0)  # an ID such as 007
-    if isinstance(value, datetime.time):
-        if "am/pm" in style:
-            return f"{value.hour % 12 or 12}:{value:%M:%S} {'AM' if value.hour < 12 else 'PM'}"
-        value = datetime.timedelta(hours=value.hour, minutes=value.minute, seconds=value.second)
-    if isinstance(value, datetime.datetime) and value.year <= 1900:  # 24:00 and later, shown as a time
-        value -= _DAY_ZERO
-    return format_time(round(value.total_seconds())) if isinstance(value, datetime.timedelta) else str(value)
+def _without_empty_columns(
+    cells: dict[int, dict[int, str]], merged: list[tuple[int, int, int]], fault: Problem | None
+) -> Worksheet:
+    places = {column: at for at, column in enumerate(sorted({column for row in cells.values() for column in row}))}
+    rows: list[list[str]] = [[] for _ in range(max(cells, default=0))]
+    for line, row in cells.items():
+        rows[line - 1] = [""] * (places[max(row)] + 1)
+        for column, text in row.items():
+            rows[line - 1][places[column]] = text
+    return Worksheet(rows, [(places[at] + 1, first, last) for at, first, last in merged if at in places], fault)
