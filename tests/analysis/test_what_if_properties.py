@@ -96,6 +96,9 @@ def settled(path, fire=None, closed=None, is_pressure_driven=False):
         nodes = range(1, en.getcount(project, en.NODECOUNT) + 1)
         links = range(1, en.getcount(project, en.LINKCOUNT) + 1)
         junctions = {node: en.getnodeid(project, node) for node in nodes if not en.getnodetype(project, node)}
+        for node in nodes:
+            if en.getnodetype(project, node) == en.TANK:
+                en.setnodevalue(project, node, en.TANKDIAM, 500)  # so that a fire does not lower it
         if fire:
             en.adddemand(project, en.getnodeindex(project, fire[0]), 1000 * fire[1], "", "")
         if is_pressure_driven:
@@ -106,7 +109,7 @@ def settled(path, fire=None, closed=None, is_pressure_driven=False):
         history, seconds = [], 1
         while seconds:
             try:
-                en.runH(project)
+                _solve_and_obey_control(project)
             except Exception:  # the toolkit has no class of its own for equations that it cannot solve
                 return None
             if en.getstatistic(project, en.RELATIVEERROR) > 1e-5:
@@ -121,6 +124,20 @@ def settled(path, fire=None, closed=None, is_pressure_driven=False):
             return None
         ends = (en.getlinknodes(project, link) for link in links if abs(history[-1][link - 1]) > 0.001)
         return State(pressure, {junctions[node] for pair in ends for node in pair if node in junctions}, short / 1000)
+
+
+def _solve_and_obey_control(project):
+    """EPANET can trip a pressure control on heads that are no solution yet. So the control is obeyed here."""
+    if not en.getcount(project, en.CONTROLCOUNT):
+        en.runH(project)
+        return
+    _, link, _, node, level = en.getcontrol(project, 1)
+    en.setcontrol(project, 1, en.LOWLEVEL, link, 1, node, -1e30)
+    en.runH(project)
+    if en.getnodevalue(project, node, en.PRESSURE) < level and not en.getlinkvalue(project, link, en.STATUS):
+        en.setlinkvalue(project, link, en.STATUS, 1)
+        en.runH(project)
+    en.setcontrol(project, 1, en.LOWLEVEL, link, 1, node, level)
 
 
 def _hold_closed(project, link):
