@@ -265,7 +265,7 @@ def test_a_baseline_fails_only_what_is_new_or_clearly_worse(write):
     assert {name: row["status"] for name, row in rows.items()} == wanted
     assert rows["Worse"]["flow_before"] == pytest.approx(gpm_for(100 - RESIDUAL, 1000, 5), rel=1e-3)
     suite = ElementTree.fromstring(run(*gate, "--format", "junit", code=1).stdout)
-    assert (suite.get("failures"), suite.get("skipped")) == ("3", "1")
+    assert (suite[0].get("failures"), suite[0].get("skipped")) == ("3", "1")
     assert run_json(*gate, "--nodes", "Fine,Known,Mended")["passed"]
     assert "--flow" in run("fireflow", new, "--baseline", old, code=2).stderr
     result = hydronet.fire_flow(new, flow=1000 * GPM, baseline=hydronet.fire_flow(old))
