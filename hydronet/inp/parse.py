@@ -15,6 +15,7 @@ from hydronet.inp.draft import Draft, DraftCurve
 from hydronet.inp.drawing import read_drawing
 from hydronet.inp.energy_lines import read_energy
 from hydronet.inp.findings import Findings
+from hydronet.inp.foreign import refuse_by_signature, refuse_by_text
 from hydronet.inp.links import read_links
 from hydronet.inp.nodes import read_nodes
 from hydronet.inp.plain import link_alias, node_alias, plain_text
@@ -43,8 +44,13 @@ class _Tidied(NamedTuple):
 
 
 def parse(data: bytes, file: str, encoding: str | None) -> Network:
+    refuse_by_signature(data, file)
     with collector_paused():  # which halves the time
-        tidied = _tidy(data, file, encoding)
+        try:
+            tidied = _tidy(data, file, encoding)
+        except InputError:
+            refuse_by_text(data, file, encoding)
+            raise
         network = _through_wntr(tidied, file)
     network = replace(
         tidied.completed(network),

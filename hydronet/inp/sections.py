@@ -22,18 +22,12 @@ _BY_STEM = {name.rstrip("S"): name for name in USED + UNUSED}
 _HEADING = re.compile(r"\[ *([A-Za-z]+) *\]")
 _WORD = re.compile(r'"([^"]*)"|([^ \t\f\v]+)')
 _BLANKS = " \t\f\v"
-_FOREIGN = (
-    ("<EPANET2>", "a binary EPANET project (.net)", "In EPANET, choose File > Export > Network to get an .inp."),
-    ("PK\x03\x04", "a zip archive or an office document", "Give the .inp text file itself."),
-    ("{\\rtf", "a rich-text document", "Save it as plain text."),
-)
 
 Sections = defaultdict[str, list[Line]]
 
 
 def split_sections(text: str, findings: Findings, wanted: tuple[str, ...] = USED) -> Sections:
     """The lines of each wanted section, wherever and however often it stands."""
-    _refuse_foreign(text, findings.file)
     sections: Sections = defaultdict(list)
     current, has_heading = None, False
     lines = text.rstrip("\0\x1a \n").split("\n")
@@ -111,9 +105,3 @@ def _warn_of_lost_sections(lines: list[str], end: int, findings: Findings) -> No
     for number, raw in enumerate(lines[end:], end + 1):
         if section_name(raw.lstrip()) in USED:
             findings.warn("section-after-end", "Sections after [END] are ignored.", Line(number, raw, []))
-
-
-def _refuse_foreign(text: str, file: str) -> None:
-    for signature, what, remedy in _FOREIGN:
-        if signature in text[: len(signature) + 4]:
-            raise InputError(Problem(f"The file is {what}, not an .inp file.", remedy, file))
