@@ -101,7 +101,8 @@ class _Reader:
         self._data = replace(self._data, step=findings.time(line, time_words(line), "quality step"))
 
     def mixing(self, line: Line, findings: Findings) -> None:
-        findings.require(line, 2, f"tank {'|'.join(MIXING_MODELS)} [fraction]")
+        if len(line.words) == 1:
+            return
         node = findings.look_up(line, 0, "tank", self._network.node_numbers)
         model = MIXING_MODELS.index(findings.choice(line, 1, "mixing model", MIXING_MODELS))
         fraction = findings.number(line, 2, "fraction", "not negative") if model == TWO_COMPARTMENTS else 1.0
@@ -111,7 +112,8 @@ class _Reader:
             self._mixing[line.words[0]] = Mixing(line.words[0], model, fraction or 1.0)
 
     def initial(self, line: Line, findings: Findings) -> None:
-        findings.require(line, 2, "node quality")
+        if len(line.words) == 1:  # EPANET passes over an ID without a value
+            return
         names, position = self._named(line, 0, "node", findings)
         self._initial |= dict.fromkeys(names, findings.number(line, position, "initial quality", "not negative"))
 
@@ -139,7 +141,7 @@ class _Reader:
         if subject in ("ORDER", "GLOB"):
             places = list(self._local) if subject == "ORDER" else ["BULK", "WALL"]
             subject += " " + findings.choice(line, 1, "place of reaction", places)
-        value = findings.number(line, 2, "value", "not negative" if subject == "LIMIT" else "any")
+        value = findings.number(line, len(line.words) - 1, "value", "not negative" if subject == "LIMIT" else "any")
         if subject == "ORDER WALL" and value not in (0, 1):
             raise findings.refuse(line, f"The order of the wall reaction is {value:g}.", "Give 0 or 1.")
         self._general[subject] = value

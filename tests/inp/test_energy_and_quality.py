@@ -4,7 +4,8 @@ import pytest
 import wntr
 
 import hydronet
-from tests.support import LIBRARY
+from tests.reference import epanet_extras
+from tests.support import INPUTS, LIBRARY
 
 NET1 = (LIBRARY / "Net1.inp").read_text().replace("[END]", "")
 DATA = """[CURVES]
@@ -96,3 +97,18 @@ def test_validate_names_a_fault_that_blocks_no_hydraulics(write, section, line, 
 
 def test_any_number_of_faults_blocks_no_hydraulics(read_text):
     assert hydronet.solve(read_text(NET1 + "[QUALITY]\n" + "nobody 1\n" * 1500)).converged
+
+
+@pytest.mark.parametrize(
+    ("units", "more", "wanted"),
+    [
+        ("LPS", "", 0.70),
+        ("LPS", "[QUALITY]\nB\n[MIXING]\nR\n", 0.70),
+        ("CMH", "[REACTIONS]\nGlobal Bulk Coefficient -1.5\nOrder Bulk Reaction 1\n", None),
+    ],
+)
+def test_loose_lines_that_epanet_takes(units, more, wanted, write):
+    text = (INPUTS / "files" / "quality-line.inp").read_text().replace("LPS", units)
+    path = write(text.replace("[END]", more))
+    found = hydronet.simulate(path, quality="file").quality[-1, 1]
+    assert found == pytest.approx(wanted or epanet_extras(path).nodes[4 * 3600]["B"], abs=0.005)
