@@ -53,13 +53,13 @@ def command(**flags: Unpack[Flags]) -> None:
     from hydronet.cli.request import Request
     from hydronet.output.calibration import calibration_page
     from hydronet.output.files import atomic_file
-    from hydronet.output.network_file import file_content
+    from hydronet.output.network_file import check_savable, file_content
     from hydronet.output.solution import title_of
 
     request = Request(flags, options.HTML_SUFFIXES)
     readings = as_timed(request.network, observing.readings(request), request.moment or 0)
     if flags["write_inp"]:
-        file_content(request.network)  # what a file cannot hold is refused before the long work
+        check_savable(request.network)  # what a file cannot hold is refused before the long work
     with request.reporting_failure(), progress_bar("Fitting") as show:
         result = calibrate(
             request.network,

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from difflib import SequenceMatcher
 
-from hydronet.inp.control_rows import ControlWriter, Words
+from hydronet.inp.control_rows import ControlWriter, TimerWords, Words
 from hydronet.inp.document import Document
 from hydronet.inp.findings import Line, keyword
 from hydronet.network.model import Network
@@ -12,7 +12,9 @@ from hydronet.network.units import Units
 Block = tuple[Words, ...]  # the rows of one control or rule
 
 
-def edit_controls(document: Document, old: Network | None, new: Network, units: Units, gone: Collection[str]) -> None:
+def edit_controls(
+    document: Document, old: Network | None, new: Network, units: Units, gone: Collection[str], timer_words: TimerWords
+) -> None:
     """One that names an element that is `gone` is removed; any other that lapses stays as a comment."""
     rules: list[list[Line]] = []
     for line in document.sections["RULES"]:
@@ -20,7 +22,7 @@ def edit_controls(document: Document, old: Network | None, new: Network, units: 
             rules.append([])
         rules[-1].append(line)
     places = {"CONTROLS": [[line] for line in document.sections["CONTROLS"]], "RULES": rules}
-    before, after = _blocks(old, units), _blocks(new, units)
+    before, after = _blocks(old, units, timer_words), _blocks(new, units, timer_words)
     for section, lines in places.items():
         matcher = SequenceMatcher(None, before[section], after[section], autojunk=False)
         for verdict, first, last, new_first, new_last in matcher.get_opcodes():
@@ -37,10 +39,10 @@ def edit_controls(document: Document, old: Network | None, new: Network, units: 
                 document.append(section, rows)
 
 
-def _blocks(network: Network | None, units: Units) -> dict[str, list[Block]]:
+def _blocks(network: Network | None, units: Units, timer_words: TimerWords) -> dict[str, list[Block]]:
     if network is None:
         return {"CONTROLS": [], "RULES": []}
-    writer = ControlWriter(network, units)
+    writer = ControlWriter(network, units, timer_words)
     return {
         "CONTROLS": [(writer.control(control),) for control in network.controls],
         "RULES": [writer.rule(rule) for rule in network.rules],

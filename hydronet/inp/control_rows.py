@@ -2,16 +2,18 @@
 
 import math
 import re
+from collections.abc import Callable
 
 from hydronet.inp.rows import number
 from hydronet.inp.size_limits import LONGEST_ID
+from hydronet.inp.timer_words import plain_words
 from hydronet.network import codes
-from hydronet.network.clock import format_time, time_of_day
 from hydronet.network.model import Network
 from hydronet.network.records import Action, Control, Premise, Rule
 from hydronet.network.units import HOUR, Units, setting_unit
 
 Words = tuple[str, ...]
+TimerWords = Callable[[float, bool], Words]
 _LABEL = re.compile(r"(?:rule )?(.*?)(?: \(line [0-9]+\))?", re.DOTALL)
 
 
@@ -21,16 +23,16 @@ def rule_label(rule: Rule) -> str:
 
 
 class ControlWriter:
-    def __init__(self, network: Network, units: Units) -> None:
-        self._network, self._units = network, units
+    def __init__(self, network: Network, units: Units, timer_words: TimerWords = plain_words) -> None:
+        self._network, self._units, self._timer_words = network, units, timer_words
 
     def control(self, control: Control) -> Words:
         network, action = self._network, control.action
         if action.mode == codes.ACTIVE and math.isnan(action.setting):  # a control can only say so by a setting
             action = Action(action.link, codes.ACTIVE, float(network.setting[action.link]))
-        time = time_of_day(control.value) if control.trigger == "clocktime" else (format_time(control.value),)
-        when: Words = ("AT", control.trigger.upper(), *time)
-        if control.node >= 0:
+        if control.node < 0:
+            when = ("AT", control.trigger.upper(), *self._timer_words(control.value, control.trigger == "clocktime"))
+        else:
             level = self._above_ground(control.node, control.value)
             when = ("IF", "NODE", network.node_ids[control.node], control.trigger.upper(), level)
         return "LINK", network.link_ids[action.link], self._order(action), *when, *["DISABLED"] * (not control.enabled)
@@ -75,7 +77,12 @@ class ControlWriter:
         if not premise.margin and variable not in ("time", "clocktime", "status"):
             relation = relation[0] if relation in ("<=", ">=") else relation  # these hold at the value itself
         if variable in ("time", "clocktime"):
-            return "SYSTEM", variable.upper(), relation, format_time(value)  # wntr misreads 12 PM in a rule
+            return (
+                "SYSTEM",
+                variable.upper(),
+                relation,
+                *self._timer_words(value, False),
+            )  # wntr misreads 12 PM in a rule
         if variable == "system demand":
             return "SYSTEM", "DEMAND", relation, number(value, flow)
         if variable == "status":

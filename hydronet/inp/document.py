@@ -6,12 +6,12 @@ from itertools import zip_longest
 
 from hydronet.errors import InputError, Problem
 from hydronet.inp.findings import Findings, Line
-from hydronet.inp.sections import UNUSED, USED, section_name, split_sections, word_spans
+from hydronet.inp.placing import places_for
+from hydronet.inp.sections import LINK_SECTIONS, NODE_SECTIONS, UNUSED, USED, split_sections, word_spans
+from hydronet.inp.size_limits import LONGEST_LINE_IN_EPANET
 from hydronet.text import StoredLines, decode
 
 Row = Sequence[str]
-NODE_SECTIONS = ("JUNCTIONS", "RESERVOIRS", "TANKS")
-LINK_SECTIONS = ("PIPES", "PUMPS", "VALVES")
 _ORDER = (
     "TITLE", *NODE_SECTIONS, *LINK_SECTIONS, "TAGS", "DEMANDS", "EMITTERS", "LEAKAGE", "STATUS", "PATTERNS", "CURVES",
     "CONTROLS", "RULES", "ENERGY", "QUALITY", "SOURCES", "REACTIONS", "MIXING", "TIMES", "REPORT", "OPTIONS",
@@ -105,41 +105,38 @@ class Document:
         for index, original in enumerate(self._lines):
             edited = self._edited.get(index + 1, original)
             if edited is not None:
-                yield index if edited == original else edited
+                yield from [index] if edited == original else _within_limit(edited)
             yield from self._inserted.get(index + 1, []) + added.get(index + 1, [])
 
     def _additions(self) -> dict[int, list[str]]:
-        ends = self._section_ends()
-        added: defaultdict[int, list[str]] = defaultdict(list)
         names = [name for name in _ORDER if self._appended.get(name)]
-        for name in names:
-            if name in ends:
-                added[ends[name]] += _laid_out(name, self._appended[name])
-        for name in names:
-            if name not in ends:
-                after = _place_of(name, ends)
+        places = places_for(names, self._lines) if names else {}
+        added: defaultdict[int, list[str]] = defaultdict(list)
+        for name in sorted(names, key=lambda name: places[name].needs_heading):
+            after, needs_heading = places[name]
+            if needs_heading:
                 rows = [f"[{name}]", *_laid_out(name, self._appended[name], _COLUMN_NAMES.get(name, ""))]
                 added[after] += ["", *rows] if after else [*rows, ""]
+            else:
+                added[after] += _laid_out(name, self._appended[name])
         return added
 
-    def _section_ends(self) -> dict[str, int]:
-        """The number of the last line of each section that is not blank."""
-        ends, current = {}, None
-        for number, line in enumerate(self._lines, 1):
-            if line.lstrip().startswith("["):
-                current = section_name(line.lstrip())
-            if current == "END":
-                break
-            if current and line.strip().strip("\0\x1a"):
-                ends[current] = number
-        return ends
 
+def _within_limit(line: str) -> list[str]:
+    """EPANET would read the rest of a long line as a row. So it loses its padding, and its comment goes on below."""
 
-def _place_of(name: str, ends: dict[str, int]) -> int:
-    """The line that a new section follows. EPANET must meet nodes before links, and both before what names them."""
-    earlier: dict[str, tuple[str, ...]] = {"TITLE": ()} | dict.fromkeys(NODE_SECTIONS, NODE_SECTIONS)
-    earlier |= dict.fromkeys(LINK_SECTIONS, NODE_SECTIONS + LINK_SECTIONS)
-    return max((ends[other] for other in earlier.get(name, ends) if other in ends), default=0)
+    def fitting(text: str) -> str:
+        return text.encode(errors="replace")[:LONGEST_LINE_IN_EPANET].decode(errors="ignore")
+
+    if len(fitting(line)) == len(line):
+        return [line]
+    content, mark, comment = line.partition(";")
+    rest = "".join(f"{content[start:end]} " for start, end in word_spans(content)) + mark + comment
+    lines = []
+    while (size := len(fitting(rest))) < len(rest) and ";" in rest[:size]:
+        lines.append(rest[:size])
+        rest = f";{rest[size:]}"
+    return [*lines, rest]
 
 
 def _laid_out(section: str, rows: list[Row], column_names: str = "") -> list[str]:

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from hydronet.errors import InputError, Notice, announce, listing
+from hydronet.errors import InputError, Notice, listing
 from hydronet.inp.control_rows import rule_label
 from hydronet.inp.expressible import refusal
 from hydronet.inp.writer import free_name
@@ -31,8 +31,11 @@ class _Span(NamedTuple):
     action: Action | None
 
 
-def with_controls_for_overrides(network: Network, state_at: Callable[[int], Network]) -> Network:
-    """`state_at` gives the network as its run leaves it at a time: only that tells what a released link does."""
+def with_controls_for_overrides(network: Network, state_at: Callable[[int], Network]) -> tuple[Network, Notice | None]:
+    """With a warning if controls became rules.
+
+    `state_at` gives the network as its run leaves it at a time: only that tells what a released link does.
+    """
     by_link: defaultdict[int, list[Override]] = defaultdict(list)
     for override in network.overrides:
         if override.parameter >= codes.STATUS:
@@ -40,7 +43,8 @@ def with_controls_for_overrides(network: Network, state_at: Callable[[int], Netw
     commands = _Commands(network, state_at)
     for link, overrides in by_link.items():
         commands.hold(link, list(_spans(network, link, overrides)))
-    return commands.network()
+    written = commands.network()
+    return written, commands.conversion_warning(written.times.rule_step)
 
 
 def _spans(network: Network, link: int, overrides: Sequence[Override]) -> Iterator[_Span]:
@@ -88,8 +92,6 @@ class _Commands:
         is_exact = not self._network.rules and not step_count_fault(times.duration, times.hydraulic_step, 1)
         if self._converted and is_exact:  # a simple control acts to the second
             times = replace(times, rule_step=1)
-        if self._converted:
-            self._tell_of_conversion(times.rule_step)
         controls, rules = tuple(self._controls), tuple(self._rules)
         return replace(
             self._network, controls=controls, rules=rules, mode=self._mode, setting=self._setting, times=times
@@ -205,14 +207,16 @@ class _Commands:
         name = free_name(stem, {rule_label(rule) for rule in self._rules})
         self._rules.append(Rule(f"rule {name}", premises, (replace(action, firm=False),), (), priority))
 
-    def _tell_of_conversion(self, rule_step: int) -> None:
+    def conversion_warning(self, rule_step: int) -> Notice | None:
+        if not self._converted:
+            return None
         network = self._network
         ids = tuple(dict.fromkeys(network.link_ids[control.action.link] for control in self._converted))
         message = f"The controls of {listing(ids)} are written as rules, so that the timed change can outrank them."
         if rule_step > 1 or any(network.node_kind[control.node] == codes.JUNCTION for control in self._converted):
             message += f" They may act one rule step ({format_time(rule_step)}) later than they did."
         message += " What a link does when the change ends is taken from this model's run."
-        announce(Notice("controls-as-rules", message, ids))
+        return Notice("controls-as-rules", message, ids)
 
 
 def _differ(one: Action, other: Action) -> bool:

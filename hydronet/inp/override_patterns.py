@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from hydronet.arrays import Bools, Floats, Ints
-from hydronet.errors import InputError, Notice, announce, listing
+from hydronet.errors import InputError, listing
 from hydronet.inp.expressible import refusal
 from hydronet.inp.timed_patterns import PatternMaker
 from hydronet.network import codes
@@ -111,10 +111,3 @@ def _tell_of_patterns(network: Network, written: Network, horizon: int) -> None:
     if added := written.pattern_ids[len(network.pattern_ids) :]:
         note = "Timed changes are written as patterns (%s). A run of %s hours or more would repeat them."
         logging.getLogger("hydronet").info(note, listing(added), format_time(horizon))
-    if written.times.hydraulic_step < network.times.hydraulic_step:
-        step = format_time(written.times.pattern_step)
-        message = (
-            f"A change falls between pattern steps, so the file's steps become {step}."
-            " Tank levels may differ a little with the shorter step."
-        )
-        announce(Notice("step-shortened", message))

@@ -15,7 +15,7 @@ from hydronet.network.clock import format_time
 from hydronet.network.model import Network
 from hydronet.network.records import Times
 
-_MOST_VALUES = 200_000
+MOST_VALUES = 200_000
 
 
 class PatternMaker:
@@ -25,7 +25,7 @@ class PatternMaker:
         self._times, self._prefix = network.times, prefix
         start = network.times.pattern_start
         self.step = math.gcd(network.times.pattern_step, *(moment + start for moment in moments))
-        if horizon // self.step > _MOST_VALUES:
+        if horizon // self.step > MOST_VALUES:
             what = f"changes that need a pattern step of {format_time(self.step)} for {format_time(horizon)} hours"
             raise InputError(refusal(what, "Let them start and end at rounder times."))
         # Index 0 is in force at the pattern start, and a file has one step for all its patterns.

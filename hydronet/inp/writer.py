@@ -11,15 +11,18 @@ from itertools import count, zip_longest
 
 from hydronet.errors import InputError
 from hydronet.inp.control_edits import edit_controls
-from hydronet.inp.document import LINK_SECTIONS, NODE_SECTIONS, Document
+from hydronet.inp.control_rows import TimerWords
+from hydronet.inp.document import Document
 from hydronet.inp.energy_lines import energy_rows
 from hydronet.inp.expressible import refusal, refuse_inexpressible
 from hydronet.inp.findings import Findings, Line, keyword
 from hydronet.inp.mentions import remove_mentions
 from hydronet.inp.quality_rows import quality_rows
 from hydronet.inp.rows import Cells, CurveOf, Rows, number
+from hydronet.inp.sections import LINK_SECTIONS, NODE_SECTIONS
 from hydronet.inp.setting_edits import edit_options, edit_times
 from hydronet.inp.settings import read_options
+from hydronet.inp.timer_words import exact_words
 from hydronet.network.model import Network
 from hydronet.network.units import Units
 
@@ -43,11 +46,13 @@ def portable(units: Units) -> Units:
     return replace(units, flow_name="LPS") if units.flow_name == "CMS" else units
 
 
-def written_into(document: Document, old: Network | None, new: Network, units: Units) -> Document:
+def written_into(
+    document: Document, old: Network | None, new: Network, units: Units, timer_words: TimerWords = exact_words
+) -> Document:
     """`old` is what the document holds so far."""
     assert not new.overrides
     refuse_inexpressible(new, old)
-    _Writer(document, old, new, units).write()
+    _Writer(document, old, new, units).write(timer_words)
     return document
 
 
@@ -71,7 +76,7 @@ class _Writer:
         self.has_new_default = self.default_pattern in set(self.patterns) - set(old.pattern_ids if old else ())
         self.has_status_ranges = any(len(line.words) > 2 for line in document.sections["STATUS"])
 
-    def write(self) -> None:
+    def write(self, timer_words: TimerWords) -> None:
         document, old, new = self.document, self.old, self.new
         if new.title != (old.title if old else ""):
             document.remove(document.sections["TITLE"])
@@ -91,7 +96,7 @@ class _Writer:
             self._details(section, gone)
         self._tags({("NODE", name) for name in nodes} | {("LINK", name) for name in links})
         self._patterns()
-        edit_controls(document, old, new, self.units, nodes | links)
+        edit_controls(document, old, new, self.units, nodes | links, timer_words)
         edit_times(document, old.times if old else None, new.times)
         edit_options(document, old.options if old else None, new.options, self.units)
         if old is None:  # in a file's own text they change only by losing elements

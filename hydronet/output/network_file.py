@@ -1,8 +1,11 @@
 """Saving a network."""
 
 from hydronet.analysis.export import without_overrides
+from hydronet.errors import announce
+from hydronet.inp.portability import portability_warnings
 from hydronet.inp.reader import FilePath, NetworkLike, as_network, display_name
-from hydronet.inp.writer import as_document
+from hydronet.inp.writer import as_document, units_for
+from hydronet.network.model import Network
 from hydronet.output.destinations import check_suffix, check_writable
 from hydronet.output.files import atomic_file
 
@@ -21,5 +24,15 @@ def write(network: NetworkLike, path: FilePath) -> None:
         stream.write(data)
 
 
+def check_savable(network: Network) -> None:
+    """Raises what saving would, and leaves the warnings until then."""
+    as_document(without_overrides(network, warn=False)).data()
+
+
 def file_content(network: NetworkLike) -> bytes:
-    return as_document(without_overrides(as_network(network))).data()
+    written = without_overrides(as_network(network))
+    document = as_document(written)
+    data = document.data()
+    for warning in portability_warnings(document.text(), written, units_for(written)):
+        announce(warning)
+    return data
