@@ -15,10 +15,12 @@ from hydronet.analysis.epanet_engine import Results
 from hydronet.analysis.export import under_law, without_overrides
 from hydronet.analysis.readings import Readings
 from hydronet.errors import InputError, Notice, Problem, listing
-from hydronet.inp.document import LINK_SECTIONS, NODE_SECTIONS, Document
+from hydronet.inp.document import Document
 from hydronet.inp.expressible import beyond_files
+from hydronet.inp.portability import misread_by_2_2
 from hydronet.inp.quality_rows import kind_row
 from hydronet.inp.reader import read_data
+from hydronet.inp.sections import LINK_SECTIONS, NODE_SECTIONS
 from hydronet.inp.writer import as_document, units_for
 from hydronet.network.clock import format_time
 from hydronet.network.model import Network
@@ -51,6 +53,10 @@ def epanet_periods(
     if (set(model.node_ids), set(model.link_ids)) != (set(network.node_ids), set(network.link_ids)):
         raise InputError(Problem("EPANET finds other nodes or links in this file.", "Choose another reference."))
     document = as_document(without_overrides(_until(under_law(model, law), max(times))))
+    units = units_for(model)
+    if units.pressure_name == "METERS":  # EPANET 2.2 would divide these by the specific gravity, and 2.3 would not
+        document.append("OPTIONS", [["SPECIFIC", "GRAVITY", "1"]])
+        units = replace(units, specific_gravity=1.0)
     if substance:
         asked = replace(model.quality, kind=substance.kind, trace_node=network.node_ids[substance.node])
         document.append("OPTIONS", [kind_row(asked)])
@@ -61,9 +67,13 @@ def epanet_periods(
         results = _run(document.text(), times, substance is not None)
         if results["periods"][-1]["converged"]:
             break
-    nodes, links = _epanet_order(network, Document(document.text().encode()))
-    units, version, readings = units_for(model), results["version"], {}
+    saved = Document(document.text().encode())
+    nodes, links = _epanet_order(network, saved)
+    version, readings = results["version"], {}
     warnings = tuple(_doubts(network, version, substance))
+    if version == "2.2":
+        misread = misread_by_2_2(saved.sections, under_law(model, law), units)
+        warnings += tuple(Notice("reference-doubtful", f"EPANET 2.2 {what}.") for what in misread)
     for period in results["periods"]:
         head, flow = np.empty(len(nodes)), np.empty(len(links))
         head[nodes], flow[links] = period["head"], period["flow"]

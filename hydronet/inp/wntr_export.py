@@ -9,12 +9,14 @@ import numpy as np
 from hydronet.errors import InputError, Notice, Problem, announce, listing
 from hydronet.inp.differences import differences
 from hydronet.inp.document import Document
+from hydronet.inp.portability import gravity_effect
+from hydronet.inp.timer_words import plain_words
 from hydronet.inp.wntr_model import from_wntr, has_odd_emitters, parse_with_wntr
 from hydronet.inp.writer import portable, written_into
 from hydronet.network import codes
 from hydronet.network.energy_data import EnergyData
 from hydronet.network.model import Network
-from hydronet.network.quality_data import QualityData
+from hydronet.network.quality_data import MASS, QualityData
 from hydronet.network.units import Units
 
 if TYPE_CHECKING:
@@ -42,6 +44,9 @@ def wntr_model_of(network: Network) -> "WaterNetworkModel":
     found = differences(_bare(network), _bare(from_wntr(model)), units)
     lost = [each for each in found if each.property not in _ON_THE_MAP]
     _refuse([f"the {each.property} of " * bool(each.property) + f"{each.kind} {each.id!r}" for each in lost])
+    if effect := gravity_effect(network, network.units):
+        remedy = "For hydronet's heads from both simulators, set model.options.hydraulic.specific_gravity to 1."
+        announce(Notice("wntr-gravity", f"wntr's EpanetSimulator {effect}. {remedy}"))
     return model
 
 
@@ -52,9 +57,22 @@ def _with_energy_and_quality(network: Network, units: Units) -> "WaterNetworkMod
     if has_faults or reactions.bulk_order % 1 or reactions.tank_order % 1:
         return None
     try:
-        return _parsed(network, units)
+        model = _parsed(network, units)
     except InputError:
         return None
+    _mend_sources(model, network.quality)
+    return model
+
+
+def _mend_sources(model: "WaterNetworkModel", quality: QualityData) -> None:
+    """wntr looks for the word MASS in the column of IDs, and so gives a source the unit of another kind."""
+    from wntr.epanet.util import FlowUnits, MassUnits, QualParam, to_si
+
+    mass, sources = model._inpfile.mass_units or MassUnits.mg, {source.node: source for source in quality.sources}
+    for _, theirs in model.sources():
+        own = sources[theirs.node_name]
+        parameter = QualParam.SourceMassInject if own.kind == MASS else QualParam.Concentration
+        theirs.strength_timeseries.base_value = float(to_si(FlowUnits.LPS, own.file_strength, parameter, mass))
 
 
 def _bare(network: Network) -> Network:
@@ -80,7 +98,7 @@ def _unread_part(network: Network, units: Units) -> Document:
 
 
 def _parsed(network: Network, units: Units) -> "WaterNetworkModel":
-    text = written_into(_unread_part(network, units), None, network, units).text()
+    text = written_into(_unread_part(network, units), None, network, units, plain_words).text()
     try:
         return parse_with_wntr(text)
     except (ImportError, OSError, MemoryError):

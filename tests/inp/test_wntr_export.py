@@ -3,8 +3,8 @@ import pytest
 import wntr
 
 import hydronet
-from tests.reference import epanet
-from tests.support import INPUTS, LIBRARY, TOWN
+from tests.reference import epanet, epanet_extras
+from tests.support import INPUTS, LIBRARY, TOWN, run, strict_json
 
 AWKWARD = ["pressure-units-kpa", "emitter-exponent-us-units", "units-cms", "keywords-abbreviated", "control-disabled"]
 
@@ -35,3 +35,45 @@ def test_changes_and_quality_data_are_in_the_model():
 def test_what_wntr_lacks_is_refused_by_name(name, words):
     with pytest.raises(hydronet.InputError, match=words):
         hydronet.to_wntr(INPUTS / "agree" / f"{name}.inp")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "wanted"),
+    [
+        ("", "", 1.0),  # 600 mg/min in 10 L/s
+        ("mg/L", "ug/L", 1.0),
+        ("LPS", "LPM", 60.0),
+        ("MASS 600", "SETPOINT 0.4", 0.4),
+    ],
+)
+@pytest.mark.parametrize("node", ["A", "MASS"])
+def test_a_source_keeps_its_strength(old, new, wanted, node, read_text, tmp_path):
+    text = (INPUTS / "files" / "wntr-mass.inp").read_text().replace(old, new).replace(" A ", f" {node} ")
+    wntr.network.write_inpfile(hydronet.to_wntr(read_text(text)), str(tmp_path / "wntr.inp"))
+    assert epanet_extras(tmp_path / "wntr.inp").nodes[4 * 3600][node] == pytest.approx(wanted, rel=1e-3)
+
+
+@pytest.mark.parametrize(("units", "size"), [("LPS", "0.98 m"), ("GPM", "2.20 ft")])
+def test_specific_gravity_is_kept_and_its_effect_in_epanet_2_2_is_named(
+    units, size, read_text, caplog, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    text = (INPUTS / "files" / "gravity-2.2.inp").read_text().replace("LPS", units).replace("R 90", "R 190")
+    network = read_text(text)
+    model, own = hydronet.to_wntr(network), hydronet.solve(network).head[network.node_index("B")]
+    assert model.options.hydraulic.specific_gravity == 1.025
+    gap = own - wntr.sim.EpanetSimulator(model).run_sim().node["head"]["B"].iloc[0]
+    assert f"{gap / network.units.length.size:.2f}" in size
+    assert f"up to {size}" in caplog.text
+    model.options.hydraulic.specific_gravity = 1
+    assert wntr.sim.EpanetSimulator(model).run_sim().node["head"]["B"].iloc[0] == pytest.approx(own, abs=0.005)
+
+
+def test_epanet_2_2_as_a_reference_allows_for_specific_gravity(write, monkeypatch):
+    without_2_3 = write("raise ImportError", "epanet.py").parent
+    monkeypatch.setenv("PYTHONPATH", str(without_2_3))
+    result = run(
+        "compare", INPUTS / "files" / "gravity-2.2.inp", "--methods=gga", "--reference=epanet", "--format=json"
+    )
+    assert "2.2" in result.stdout.replace("gravity-2.2", "")
+    assert strict_json(result.stdout)["methods"][0]["head"]["rmse"] < 1e-3
