@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import cache, partial
 
-from hydronet.analysis.export_gap import LEAST_GAP, gap_between
+from hydronet.analysis.export_gap import gap_between
 from hydronet.analysis.snapshot import snapshot
 from hydronet.errors import Notice, announce
 from hydronet.inp.merged_demands import with_merged_demands
@@ -30,15 +30,15 @@ def without_overrides(network: Network, warn: bool = True) -> Network:
 def _warn_of_gap(network: Network, written: Network, conversion: Notice | None) -> None:
     causes = [conversion] if conversion else []
     gap, step = gap_between(network, written), written.times.pattern_step
-    if written.times.hydraulic_step < network.times.hydraulic_step or (gap and step < network.times.pattern_step):
+    if written.times.hydraulic_step < network.times.hydraulic_step or (
+        gap.exists and step < network.times.pattern_step
+    ):
         message = f"A change falls between pattern steps, so the file's steps become {format_time(step)} at most."
         causes.insert(0, Notice("step-shortened", message))
-    if gap and not causes:
+    if gap.exists and not causes:
         causes.append(Notice("saved-run-differs", "A file cannot hold these timed changes exactly."))
-    length = network.units.length
-    alike = f"At report times, heads stay within {LEAST_GAP / length.size:.2g} {length.label} of this model's."
     for cause in causes:
-        size = f" {gap or alike}" if cause is causes[-1] else ""
+        size = f" {gap.description}" if cause is causes[-1] else ""
         announce(replace(cause, message=cause.message + size))
 
 

@@ -16,7 +16,9 @@ from hydronet.network.clock import format_time
 from hydronet.network.demand_overrides import DemandOverrides
 from hydronet.network.model import Network
 from hydronet.network.records import Override, Pump
+from hydronet.network.units import DAY
 
+_WEEK = 7 * DAY
 _Category = tuple[float, int]  # a base demand and its pattern
 
 
@@ -51,11 +53,17 @@ def with_patterns_for_overrides(network: Network) -> Network:
     return written
 
 
+def covered_duration(network: Network) -> int:
+    """For how long the saved changes must be right. Without a duration, that is to the last of them within a week."""
+    last = max((time for override in network.overrides for time in override.edges), default=0)
+    return network.times.duration or min(last, _WEEK)
+
+
 def _horizon(network: Network, moments: set[int]) -> int:
     """Past the run and the last change, in whole cycles of the longest pattern."""
     used = {*network.demand_pattern.tolist(), *(pump.speed_pattern for pump in network.pumps)} - {codes.NO_PATTERN}
     cycle = network.times.pattern_step * max((len(network.patterns[pattern]) for pattern in used), default=1)
-    return (max(network.times.duration + network.times.pattern_step - 1, *moments, 0) // cycle + 1) * cycle
+    return (max(covered_duration(network) + network.times.pattern_step - 1, *moments, 0) // cycle + 1) * cycle
 
 
 def _holds(override: Override, times: Ints) -> Bools:

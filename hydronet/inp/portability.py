@@ -28,7 +28,7 @@ def portability_warnings(text: str, network: Network, units: Units) -> Iterator[
         f"an ID has a blank or over {LONGEST_ID} characters ({listing(unfit)})": unfit,
     }
     if found := [fault for fault, cases in faults.items() if cases]:
-        yield Notice("epanet-may-refuse", f"EPANET may refuse the saved file: {'; '.join(found)}.")
+        yield Notice("epanet-may-refuse", f"EPANET may refuse or misread the saved file: {'; '.join(found)}.")
     if found := list(misread_by_2_2(sections, network, units)):
         yield Notice("needs-epanet-2.3", f"Run the saved file with EPANET 2.3. Version 2.2 {'; it '.join(found)}.")
 

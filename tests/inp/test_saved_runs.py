@@ -188,6 +188,16 @@ def test_the_warning_for_a_fire_between_pattern_steps_has_the_difference(saved, 
     assert found == pytest.approx([stated_gap(caplog)] * 2, abs=0.006)
 
 
+def test_in_a_file_without_a_duration_patterns_reach_the_last_change(read_text, saved, caplog):
+    network = hydronet.change(read_text(LOOP), "J2", "demand_factor", 3, 0, HOUR)
+    network = hydronet.change(network, "P3", "status", "closed", 4 * HOUR, 6 * HOUR)
+    path = saved(network)
+    path.write_text(path.read_text() + "[TIMES]\nDuration 6\n")
+    demands = [period.demand["J2"] for period in epanet(path, extended=True).values()]
+    assert demands == pytest.approx([0.018] + [0.006] * 6, rel=1e-4)
+    assert not warned(caplog)
+
+
 KEYWORDS = ["Multnomah", "OPEN", "closed", "Time", "END", "Node", "Link", "Pump", "All", "Disabled", "1", "Rule", "IF"]
 NETWORK = """[JUNCTIONS]
 {a} 10 {q}
