@@ -10,7 +10,6 @@ from hydronet.analysis.loggers.layout import COLUMNS, has_times, open_log
 from hydronet.analysis.loggers.reading import read_log
 from hydronet.analysis.loggers.sensors import (
     BELOW_VACUUM,
-    BLANK_READING,
     FAR_BELOW_NODE,
     GAUGE_ERROR,
     VACUUM,
@@ -26,12 +25,13 @@ from hydronet.network.labels import in_order
 from hydronet.network.model import Network
 from hydronet.network.tank_heads import head_fault, head_range
 from hydronet.network.units import Unit
-from hydronet.sheets.columns import is_blank
+from hydronet.sheets.gaps import FOR_ANY_COLUMN, Gaps, are_sentinels, flagged_name, is_gap
 from hydronet.sheets.measures import Measures
 from hydronet.sheets.sheet import Row, Sheet
 from hydronet.sheets.times import START_WITHOUT_DATES, Calendar
 
 _QUANTITIES = ("head", "pressure", "flow")
+_KINDS = {name: name for name in (*_QUANTITIES, "level")}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -91,7 +91,7 @@ def read_readings(
     """Readings of one instant, or TimedReadings where the file has times: long, wide or in EPANET's format.
 
     Values without a unit of their own are in the network file's, unless `si`. `start` is the date of time 0, `dates`
-    is "day-first" or "month-first", and `quantity` is what is measured where a file with times does not say.
+    is "day-first", "month-first" or "year-first", and `quantity` is what a file with times measures if it does not say.
     """
     network = as_network(network)
     sheet = open_log(path, network, encoding)
@@ -140,23 +140,35 @@ def _of_one_instant(sheet: Sheet, network: Network, si: bool) -> Readings:
     survey, known = _Survey(sheet, network, Measures(network, si)), network.node_numbers | network.link_numbers
     kind_column = "quantity" if "quantity" in sheet.names else "type"
     is_long = "value" in sheet.names and kind_column in sheet.names
-    used = ["id", "unit", *((kind_column, "value") if is_long else _QUANTITIES)]
+    value_columns, gaps, flags = ("value",) if is_long else _QUANTITIES, Gaps(sheet), _flag_columns(sheet)
+    used = ["id", "unit", *value_columns, *flags, *[kind_column] * is_long]
     for row in sheet.records(used, lambda row: sheet.find(row, "id", known) is not None):
-        columns = [name for name in (("value",) if is_long else _QUANTITIES) if not is_blank(row.cells.get(name, ""))]
-        if not columns:
-            sheet.warn(row, *BLANK_READING)
-        elif not is_long:
-            survey.record(row, dict(zip(columns, columns, strict=True)))
-            if any(name in row.cells and name not in columns for name in _QUANTITIES):
-                sheet.warn(row, *BLANK_READING)
-        elif quantity := sheet.word(row, kind_column, {name: name for name in (*_QUANTITIES, "level")}):
-            survey.record(row, {quantity: "value"})
+        if any(gaps.is_flagged([row.line], row.cells.get(name, ""), cells) for name, cells in flags.items()):
+            continue
+        columns = {}
+        for name in [name for name in value_columns if name in row.cells] or value_columns[:1]:
+            cell = row.cells.get(name, "")
+            if is_gap(cell):
+                gaps.skip([row.line], cell)
+            elif quantity := sheet.word(row, kind_column, _KINDS) if is_long else name:
+                if are_sentinels(np.array([sheet.as_written(cell)]), quantity)[0]:
+                    gaps.skip([row.line], cell)
+                else:
+                    columns[quantity] = name
+        survey.record(row, columns)
+    gaps.report()
     sheet.finish()
     if np.isnan(survey.head).all() and np.isnan(survey.flow).all():
         remedy = "Use the columns id, quantity and value, or id and any of head, pressure and flow."
         sheet.error(None, "The file has no readings.", remedy)
         sheet.finish()
     return Readings(survey.head, survey.flow, warnings=tuple(sheet.warnings), pressure=survey.pressure)
+
+
+def _flag_columns(sheet: Sheet) -> dict[str, set[str]]:
+    """Those that are for a whole row, and the flags in each."""
+    cells = {name: set(sheet.cells_of(name)) for name in sheet.names}
+    return {name: own for name, own in cells.items() if flagged_name(name, own, "value" in cells) in FOR_ANY_COLUMN}
 
 
 class _Survey:

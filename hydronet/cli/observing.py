@@ -16,7 +16,9 @@ flags = options.together(
     click.option(
         "--start", metavar="DATE", help="The date of time 0, such as 2024-05-01. [default: the first day read]"
     ),
-    click.option("--dates", type=options.one_of("day-first", "month-first"), help="How to read 01/05/2024."),
+    click.option(
+        "--dates", type=options.one_of("day-first", "month-first", "year-first"), help="How to read 01/05/2024."
+    ),
     click.option(
         "--quantity",
         type=options.one_of("pressure", "head", "level", "flow", "quality"),

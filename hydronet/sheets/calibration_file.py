@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from hydronet.network.clock import parse_time
+from hydronet.sheets.gaps import is_gap
 from hydronet.sheets.numbers import parse_number
 
 HEADERS = ("id", "time", "value")
@@ -21,13 +22,14 @@ def records(text: str) -> Iterator[tuple[int, list[str]]]:
     name = ""
     for line, content in enumerate(io.StringIO(text), 1):
         if words := content.partition(";")[0].split():
-            if len(words) == 2 and words[0] != name:
+            if len(words) == 2 and (words[0] != name or _is_reading([name, *words])):
                 words.insert(0, name)
             name = words[0]
             yield line, words
 
 
 def _is_reading(words: list[str]) -> bool:
-    if len(words) != len(HEADERS) or not words[0] or "," in words[2]:
+    if len(words) != len(HEADERS) or not words[0] or words[0].endswith(",") or words[1].endswith(","):
         return False
-    return parse_time(words[1]) is not None and parse_number(words[2], ".") is not None
+    time, value = (word.replace(",", ".") for word in words[1:])
+    return parse_time(time) is not None and (parse_number(value, ".") is not None or is_gap(value))

@@ -14,7 +14,9 @@ _STARTS = (
     "|elapsed|start|begin|from|at|t|zeit|uhrzeit|datum|fecha|hora|heure|tijd"
 )
 _ENDS = "until|till|to|end|stop|duration"
-_QUALIFIERS = "of|and|in|local|utc|stamp|sample|reading|read|measured|sim|simulation|model|h|hh|mm|min|s|sec"
+_QUALIFIERS = (
+    "of|and|in|local|utc|gmt|hhmm|hhmmss|stamp|sample|reading|read|measured|sim|simulation|model|h|hh|mm|min|s|sec"
+)
 _TIME_HEADER = re.compile(rf"(({_QUALIFIERS}) )*({_STARTS}|{_ENDS})( ({_STARTS}|{_ENDS}|{_QUALIFIERS}))*")
 ALSO_PLACES = ("from", "to", "at", "start", "end")  # a pipe's nodes, unless their cells are times
 _CLOCK = re.compile(r"([-0-9./]+[ T])?[0-9]+:[0-9]{2}(:[0-9.]+)?\s*([AP]M|Z|[-+][0-9:]+)?", re.IGNORECASE)
@@ -26,6 +28,7 @@ class Header(NamedTuple):
     name: str
     unit: str | None
     text: str
+    below: tuple[str, ...] = ()  # from the rows of units and quantities under it
 
 
 class Headings:
@@ -33,6 +36,10 @@ class Headings:
 
     def __init__(self, columns: Mapping[str, Sequence[str]]) -> None:
         self._meaning = {header: name for name, headers in columns.items() for header in (name, *headers)}
+        self._meaning |= {header.replace(" ", ""): name for header, name in self._meaning.items()}  # as in NodeID
+
+    def count_known(self, headers: Sequence[Header]) -> int:
+        return len({header.name for header in headers} & self._meaning.keys())
 
     def read(self, cells: Sequence[str]) -> list[Header]:
         """Beside a column that has the name itself, one with a synonym is something else."""
@@ -47,16 +54,22 @@ class Headings:
 
     def _split(self, cell: str) -> tuple[str, str | None]:
         """Into name and unit, from `value (bar)`, `value_bar`, `value in bar` and the like."""
-        found = _BRACKETED.fullmatch(cell[:200].strip())
-        assert found
-        stem = plain(found[1])
+        words, bracketed = split_brackets(cell)
+        stem = plain(words)
         for known in () if stem in self._meaning else self._meaning:
             if stem.startswith(known) and (rest := re.fullmatch(r"[ ,/:-]+(?:in (?=.))?(.+)", stem[len(known) :])):
                 if rest[1] in ("unit", "units"):
                     return unit_column_of(self._meaning[known]), None
-                if is_unit(rest[1]) and not found[2]:
+                if is_unit(rest[1]) and not bracketed:
                     return known, rest[1]
-        return stem, found[2]
+        return stem, bracketed
+
+
+def split_brackets(cell: str) -> tuple[str, str | None]:
+    """Into the words before any brackets at the end, and those within."""
+    found = _BRACKETED.fullmatch(cell[:200].strip())
+    assert found
+    return found[1], found[2]
 
 
 def unit_column_of(column: str) -> str:
@@ -64,7 +77,8 @@ def unit_column_of(column: str) -> str:
 
 
 def is_time_header(name: str) -> bool:
-    return _TIME_HEADER.fullmatch(" ".join(re.findall(r"\w+", name))) is not None
+    words = re.findall(r"\w+", re.sub(r"(?<=utc|gmt) ?[-+][0-9:]+", "", name))
+    return _TIME_HEADER.fullmatch(" ".join(words)) is not None
 
 
 def tells_when(name: str) -> bool:

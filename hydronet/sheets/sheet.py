@@ -7,13 +7,14 @@ import re
 import unicodedata
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import islice
 from typing import NoReturn, TypeVar
 
 from hydronet.errors import InputError, Notice, Problem, announce, listing, shorten
 from hydronet.inp.reader import FilePath, display_name, read_bytes
+from hydronet.sheets.around_header import MOST_ROWS_BELOW, title_units, units_of, with_row_below
 from hydronet.sheets.headers import (
     ALSO_PLACES,
     Header,
@@ -24,21 +25,23 @@ from hydronet.sheets.headers import (
     plain,
     unit_column_of,
 )
-from hydronet.sheets.measures import FACTOR, Measure, is_unit, signed_percent_fault
+from hydronet.sheets.measures import FACTOR, Measure, signed_percent_fault
 from hydronet.sheets.numbers import DoubtfulMark, mark_in_use, parse_number
 from hydronet.sheets.workbook import is_workbook, worksheets
 from hydronet.text import decode
 
 _DELIMITERS = ",;\t|"
-_HEADER_WITHIN = 30
+_HEADER_WITHIN, _CELLS_ABOVE_HEADER = 1000, 20_000  # lines, and cells
 _MOST_PROBLEMS = 200
 _LABEL_COLUMNS = ("id", "scenario", "zone")
 _WITH_UNIT = re.compile(r"([^a-zA-Z%]*[0-9])\s*([a-zA-Z%].*)")
+_GUARDED = re.compile(r"^'(?=\s*[=+\-@＝＋－＠])")  # as CSV output keeps a name from being a formula
 _NOTE = re.compile(
     r"#|//|\*.|©|[0-9]+ (rows|records)|(totals?|sum|mean|average|count|end|page|notes?|source|confidential|copyright"
     r"|checked|prepared|approved|generated|exported|printed|created|updated)([\s:]|$)",
     re.IGNORECASE,
 )
+NO_HEADER, POSSIBLE_HEADER, SURE_HEADER = range(3)
 TOO_MANY_VALUES = (
     "The row has more values than the header has columns.",
     "Quote a value that holds the delimiter, such as a number with a decimal comma.",
@@ -52,6 +55,7 @@ class Row:
     cells: dict[str, str]  # by column name; empty cells are left out
     text: str
     raw: Sequence[str]
+    units: Mapping[str, Sequence[str]] = field(default_factory=dict)  # by column name, from the row's own header
 
     @property
     def filled(self) -> list[str]:
@@ -65,11 +69,11 @@ class Row:
 
 def spellings(cell: str) -> tuple[str, ...]:
     """The IDs that a cell may mean, allowing for the apostrophe that guards a formula and for 7.0 in place of 7."""
-    return cell, cell.removeprefix("'"), re.sub(r"^([0-9]+)[.,]0+$", r"\1", cell)
+    return cell, cell.removeprefix("'"), re.sub(r"^([0-9]+)[.,]0+$", r"\1", cell), cell.replace("\xa0", " ")
 
 
 class Sheet:
-    """The rows under the first line that has all `required` columns. Faults and warnings wait for `finish`.
+    """The rows under the line that has all `required` columns. Faults and warnings wait for `finish`.
 
     `columns` maps each name to the headers that mean it. Other columns keep their own header as name.
     """
@@ -94,22 +98,64 @@ class Sheet:
         if "\0" in text:
             raise InputError(Problem("The file is not CSV text.", "In the spreadsheet, save it as CSV.", self.file))
         self._text = text
-        self._delimiter, self.header_line, self.headers = self._find_header(text, required)
-        self.names = [header.name for header in self.headers]
-        self._unit_labels = {header.name: header.unit for header in self.headers}
+        self._delimiter, self.header_line, headers = self._find_header(text, required)
         *above, body = text.split("\n", self.header_line)
-        self.title = " ".join(self._title_lines(above))
-        self._title_units = [word for word in re.findall(r"[\w/]{3,}", self.title) if is_unit(word)]
+        self.title_lines = self._title_lines(above)
+        self._title_units = title_units(self.title_lines)
+        self._required, self._last_header_line = required, self.header_line
+        for line, cells in islice(self._rows_after(self.header_line), MOST_ROWS_BELOW):
+            if not (described := with_row_below(headers, cells)):
+                break
+            headers, self._last_header_line = described, line
+        self._adopt(headers)
         if is_guess and not body.isascii():
             self.warn(None, "encoding-guessed", "It is read as Windows-1252. If its names look wrong, give --encoding.")
 
+    def _adopt(self, headers: list[Header]) -> None:
+        self.headers, self.names = headers, [header.name for header in headers]
+        self._units = {header.name: units_of(header) for header in headers}
+
+    def _rows_after(self, last_line: int) -> Iterator[tuple[int, list[str]]]:
+        records = self._records(self._text, self._delimiter)
+        return ((line, cells) for line, cells in records if line > last_line and any(cells))
+
     @cached_property
     def _rows(self) -> list[Row]:
-        return [
-            self._row(line, cells)
-            for line, cells in self._records(self._text, self._delimiter)
-            if line > self.header_line and any(cells) and not self._repeats_header(cells)
-        ]
+        """Each header holds for the rows below it, which are put in the order of the first."""
+        rows, headers, units, below = [], self.headers, self._units, MOST_ROWS_BELOW
+        for line, cells in self._rows_after(self._last_header_line):
+            if later := self._later_header(line, cells):
+                is_same = [each[:2] for each in later] == [each[:2] for each in headers[: len(later)]]
+                headers, below, units = later, 0, units if is_same else {each.name: units_of(each) for each in later}
+            elif below < MOST_ROWS_BELOW and (described := with_row_below(headers, cells)):
+                headers, below, units = described, below + 1, {each.name: units_of(each) for each in described}
+            else:
+                below = MOST_ROWS_BELOW
+                ordered = cells if headers is self.headers else self._in_first_order(headers, cells)
+                rows.append(replace(self._row(line, ordered), units=units))
+        return rows
+
+    def _later_header(self, line: int, cells: Sequence[str]) -> list[Header] | None:
+        has_numbers = any(cell[:1].isdigit() for cell in cells)
+        if has_numbers and list(map(plain, cells[:2])) != [plain(header.text) for header in self.headers[:2]]:
+            return None
+        headers = self._headings.read(cells)
+        if sorted(filter(None, (header.name for header in headers))) == sorted(filter(None, self.names)):
+            return headers
+        if self._header_rank(headers, self._required) == SURE_HEADER:
+            cause = f"This second header has other columns than that of line {self.header_line}."
+            raise InputError(Problem(cause, "Put all rows under one header.", self.file, line))
+        return None
+
+    def _in_first_order(self, headers: Sequence[Header], cells: list[str]) -> list[str]:
+        names = [header.name for header in headers]
+        if all(name == first for name, first in zip(names, self.names, strict=False)):
+            return cells
+        named = dict(zip(names, cells, strict=False))
+        return [named.get(name, "") for name in self.names] + cells[len(names) :]
+
+    def cells_of(self, column: str) -> list[str]:
+        return [row.cells[column] for row in self._rows if column in row.cells]
 
     @cached_property
     def _decimal_mark(self) -> str | None:
@@ -161,8 +207,12 @@ class Sheet:
         """Rows with the same message share one warning."""
         self._doubts.setdefault((code, message), []).extend([row.line] if row else [])
 
-    def unit_label(self, column: str) -> str | None:
-        return self._unit_labels.get(column)
+    def warn_of_lines(self, lines: Sequence[int], code: str, message: str) -> None:
+        if lines:
+            self._doubts.setdefault((code, message), []).extend(lines)
+
+    def unit_label(self, column: str, row: Row | None = None) -> str | None:
+        return next(iter((row.units if row else self._units).get(column, ())), None)
 
     def finish(self) -> None:
         self._log_warnings()
@@ -171,7 +221,7 @@ class Sheet:
 
     def label(self, row: Row, column: str) -> str:
         """A name that groups rows. One that only looks like an earlier one would split its group in silence."""
-        name = row.cells.get(column, "")
+        name = _GUARDED.sub("", row.cells.get(column, "")).replace("\xa0", " ")
         first = self._spellings.setdefault((column, plain(unicodedata.normalize("NFKC", name)).rstrip(".")), name)
         if first != name:
             self.error(
@@ -198,6 +248,15 @@ class Sheet:
         self.error(row, f"The {column} {cell!r} is not known.", f"Use one of {', '.join(meanings)}.")
         return None
 
+    def as_written(self, cell: str) -> float:
+        """A cell's number without regard to its unit; NaN where it has none."""
+        found = _WITH_UNIT.fullmatch(cell[:100])
+        with suppress(DoubtfulMark):
+            for digits in (cell, found[1]) if found else (cell,):
+                if (value := parse_number(digits, self._decimal_mark)) is not None:
+                    return value
+        return math.nan
+
     def number(self, row: Row, column: str, measure: Measure | None = None) -> float:
         """A cell's value in SI; NaN, with the fault recorded, where it has none."""
         cell = digits = row.cells.get(column, "")
@@ -221,9 +280,8 @@ class Sheet:
 
     def _size(self, row: Row, column: str, measure: Measure, labels: list[str]) -> float:
         """Of the unit that the row gives, or else its header. A header's unit is not meant for a factor."""
-        header = self.unit_label(column)
-        if header and (measure.size_of(header) or not (labels or measure is FACTOR)):
-            labels = [*labels, header]
+        is_bare = not labels and measure is not FACTOR
+        labels = labels + [label for label in row.units.get(column, ()) if is_bare or measure.size_of(label)]
         sizes = []
         for label in labels:
             if (size := measure.size_of(label)) is None:
@@ -231,18 +289,25 @@ class Sheet:
                 return math.nan
             sizes.append(size)
         if not sizes:
-            self._doubt_usual_unit(measure)
-            return measure.usual.size
+            return self._size_by_title(measure)
         if not math.isclose(min(sizes), max(sizes)):
             self.error(row, f"The {column} is given in both {' and '.join(labels)}.", "Keep one of the units.")
             return math.nan
         return sizes[0]
 
-    def _doubt_usual_unit(self, measure: Measure) -> None:
-        for label in self._title_units:
+    def _size_by_title(self, measure: Measure) -> float:
+        """A unit that the title declares holds. One that it only mentions casts doubt on the usual unit."""
+        declared = {size: label for label in self._title_units.declared if (size := measure.size_of(label))}
+        if len(declared) == 1 and measure is not FACTOR:
+            [(told, label)] = declared.items()
+            if not math.isclose(told, measure.usual.size):
+                self.warn(None, "unit-assumed", f"As a line above the header says, {measure.noun} is taken in {label}.")
+            return told
+        for label in self._title_units.mentioned:
             if (size := measure.size_of(label)) and not math.isclose(size, measure.usual.size):
                 message = f"The title mentions {label}, but {measure.noun} is taken in {measure.usual.label}."
                 self.warn(None, "unit-assumed", f"{message} Give the unit in the header or in a unit column.")
+        return measure.usual.size
 
     def _account_for_columns(self, used: Collection[str], rows: Sequence[Row]) -> None:
         used = {*used, *(unit_column_of(name) for name in used if "unit" in used)}
@@ -305,19 +370,25 @@ class Sheet:
         return sheets[first].text(header_lines[first])
 
     def _find_header(self, text: str, required: Sequence[str]) -> tuple[str, int, list[Header]]:
+        """The first line that is surely the header, or else the widest that may be, as `Name,Mill` in a title may."""
         candidates, is_by_time = [], False
-        for delimiter in self._delimiters:
-            for line, cells in islice(self._records(text, delimiter), _HEADER_WITHIN):
+        opening = "\n".join(text.split("\n", _HEADER_WITHIN)[:_HEADER_WITHIN])
+        for delimiter in [each for each in self._delimiters if each in opening]:
+            seen = 0
+            for line, cells in self._records(opening, delimiter):
                 headers = self._headings.read(cells) if len(cells) > 1 else []
-                if self._is_header(headers, required):
-                    candidates.append((delimiter, line, headers))
+                if rank := self._header_rank(headers, required):
+                    width = len(headers) if rank == SURE_HEADER else sum(map(bool, cells))
+                    candidates.append(((rank, width), delimiter, line, headers))
+                seen += sum(map(bool, cells))
+                if rank == SURE_HEADER or seen > _CELLS_ABOVE_HEADER:
                     break
                 is_by_time |= bool(headers) and is_time_header(headers[0].name)
         if not candidates:
             cause = f"No header row has the column{'s' * (len(required) > 1)} {', '.join(required)}."
             remedy = self._BY_TIME_REMEDY if is_by_time else "Put the column names in a row above the values."
             raise InputError(Problem(cause, remedy, self.file))
-        return max(candidates, key=lambda candidate: len(candidate[2]))
+        return max(candidates, key=lambda candidate: candidate[0])[1:]
 
     def _records(self, text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
         return ((line, [cell.strip() for cell in cells]) for line, cells in self._raw_records(text, delimiter))
@@ -331,15 +402,15 @@ class Sheet:
             problem = Problem(f"The line cannot be read: {error}.", "Check its quotes.", self.file, reader.line_num)
             raise InputError(problem) from None
 
-    def _is_header(self, headers: Sequence[Header], required: Sequence[str]) -> bool:
-        return set(required) <= {header.name for header in headers}
+    def _header_rank(self, headers: Sequence[Header], required: Sequence[str]) -> int:
+        if not set(required) <= {header.name for header in headers}:
+            return NO_HEADER
+        has_values = any(header.text[:1].isdigit() for header in headers)
+        return SURE_HEADER if self._headings.count_known(headers) > 1 and not has_values else POSSIBLE_HEADER
 
     def _title_lines(self, down_to_header: list[str]) -> list[str]:
         return down_to_header[:-1]
 
-    def _repeats_header(self, cells: Sequence[str]) -> bool:
-        return list(map(plain, cells[:2])) == [plain(header.text) for header in self.headers[:2]]
-
     def _row(self, line: int, cells: Sequence[str]) -> Row:
         named = {name: cell for name, cell in zip(self.names, cells, strict=False) if name and cell}
-        return Row(line, named, self._delimiter.join(cells), cells)
+        return Row(line, named, self._delimiter.join(cells), cells, self._units)

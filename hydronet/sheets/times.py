@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -15,25 +14,32 @@ from hydronet.arrays import Floats
 from hydronet.errors import InputError, Problem
 from hydronet.network.clock import is_time_of_day, parse_time
 from hydronet.network.units import DAY, HOUR, MINUTE
+from hydronet.sheets.stamps import (
+    SHARED_ZONE_NAMES,
+    Stamp,
+    could_be_hhmm,
+    plain_time,
+    seconds_ahead,
+    stamp_of,
+    with_colons,
+    zone_in,
+)
 
-DATE_ORDERS = DAY_FIRST, MONTH_FIRST = "day-first", "month-first"
+DATE_ORDERS = DAY_FIRST, MONTH_FIRST, YEAR_FIRST = "day-first", "month-first", "year-first"
 FORMS = "Write 7.5 or 7:30 since the start, 7:30 AM, or 2024-05-01 07:30, and the same form in every row."
 START_WITHOUT_DATES = "A start is given, but the readings have no dates.", "Leave it out."
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_STAMP = re.compile(
-    r"([0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{1,4}|[0-9]{1,2}[- /]?[a-z]{3,9}[- /,.]{0,2}[0-9]{2,4}"
-    r"|[a-z]{3,9}\.? [0-9]{1,2},? [0-9]{4})"
-    r"(?:[ T,_]+([0-9]{1,2}(?::[0-9]{2}){0,2}(?:\.[0-9]+)?(?: ?[AP]\.?M\.?)?)"
-    r" ?(Z|UTC|GMT|[-+][0-9]{2}(?::?[0-9]{2})?)?)?",
-    re.IGNORECASE,
-)
+_ORDER_IN_HEADER = {r"\byy\Wmm": YEAR_FIRST, r"\bdd?\Wmm?\b": DAY_FIRST, r"\bmm?\Wdd?\Wy": MONTH_FIRST}
 _SECONDS_IN = {"s|secs?|seconds?": 1, "mins?|minutes?": MINUTE, "h|hrs?|hours?": HOUR, "d|days?": DAY}
 _EPOCH = datetime(1970, 1, 1)
+_YEARS = 25 * 365 * DAY, 130 * 365 * DAY  # since 1970: those in which a count of seconds or days may be a date
+# The seconds in each unit, its count at the start of 1970, and its zone.
+_COUNTS = {"Unix seconds": (1, 0, "Z"), "Unix milliseconds": (1e-3, 0, "Z"), "a spreadsheet's days": (DAY, 25_569, "")}
 
 
 @dataclass(frozen=True)
 class Calendar:
-    """What the user has said of dates: which is time 0, and whether the day or the month comes first."""
+    """What the user has said of dates: which is time 0, and whether the day, the month or the year comes first."""
 
     start: str | datetime | None = None
     order: str | None = None
@@ -44,77 +50,85 @@ class Calendar:
 
 
 class Times(NamedTuple):
-    """`seconds` is NaN for a text that is no time. Dates count from `start`, and clock times from midnight."""
+    """`seconds` is NaN for a text that is no time. Dates count from `start`, and clock times from midnight.
+
+    Times such as 22:00 count from the start, but `may_be_clock`.
+    """
 
     seconds: Floats
     start: datetime | None = None
     is_clock: bool = False
     doubt: str = ""
-
-
-class _Stamp(NamedTuple):
-    day: str
-    clock: float | None
-    zone: int | None  # seconds ahead of UTC
-
-
-def is_date_alone(text: str) -> bool:
-    stamp = _stamp(text)
-    return stamp is not None and not stamp.clock
-
-
-def dated(day: str, clock: str) -> str:
-    """A date and a time of day from two cells. A workbook shows the date with its midnight."""
-    stamp = _stamp(day)
-    return f"{stamp.day if stamp else day} {clock}".strip()
+    may_be_clock: bool = False
 
 
 def read_times(texts: Sequence[str], header: str, calendar: Calendar, start_clock: int) -> Times:
-    """`header` may give the unit of plain numbers, the order of dates, or that times are on the clock."""
-    stamps = [_stamp(text) for text in texts]
+    """`header` may give the unit of plain numbers, the order of dates, a zone, or that times are on the clock."""
+    words = header.casefold().replace("_", " ")
+    unit = next((size for unit, size in _SECONDS_IN.items() if re.search(rf"(?<!:)\b({unit})\b(?!:)", words)), None)
+    stamps = [stamp_of(text) for text in texts]
     if any(stamps):
         return _from_dates(stamps, header, calendar, start_clock)
+    if counted := _counted_dates(texts, words, unit):
+        times = _from_dates(counted[1], header, calendar, start_clock)
+        return times._replace(doubt=f"The numbers are read as dates, in {counted[0]}. {times.doubt}".strip())
     if calendar.start is not None:
         raise InputError(Problem(*START_WITHOUT_DATES))
-    words = header.casefold().replace("_", " ")
-    size = next((size for unit, size in _SECONDS_IN.items() if re.search(rf"(?<!:)\b({unit})\b(?!:)", words)), HOUR)
-    seconds = np.array([_elapsed(text, size) for text in texts])
-    if re.search("clock|of day|uhrzeit", words) or any(map(is_time_of_day, texts)):
-        return Times(np.where(seconds <= DAY, seconds, np.nan), is_clock=True)
-    doubt = ""
-    if start_clock and "elapsed" not in words and any(":" in text for text in texts) and not (seconds >= DAY).any():
-        doubt = "Times are taken as since the start, which is not midnight. If they are on the clock, call the column"
-        doubt += " 'clock time'; if not, 'elapsed time'."
-    return Times(seconds, doubt=doubt)
+    is_clock, given = re.search("clock|of day|uhrzeit", words) is not None, texts
+    if unit in (None, HOUR):
+        texts = with_colons(texts, header, is_clock)
+    seconds = np.array([_elapsed(text, unit or HOUR) for text in texts])
+    doubts = ["The times are taken as on the model's clock, whatever their zone."] * bool(zone_in(header))
+    if texts is not given and "hmm" not in words:
+        doubts.append("Times such as 0630 are read as 6:30. If they are hours, leave out the zeros in front.")
+    elif unit is None and "elapsed" not in words and could_be_hhmm(texts):
+        doubts.append("Times are read as hours. If 630 means 6:30, call the column 'time (hhmm)'; if not, 'time (h)'.")
+    if is_clock or any(map(is_time_of_day, texts)):
+        return Times(np.where(seconds <= DAY, seconds, np.nan), is_clock=True, doubt=" ".join(doubts))
+    may_be_clock = "elapsed" not in words and any(":" in text for text in texts) and not (seconds > DAY).any()
+    return Times(seconds, doubt=" ".join(doubts), may_be_clock=may_be_clock)
 
 
-def run_on(clock: Floats, start_clock: int) -> Floats:
-    """Seconds since the start for one logger's clock times. A day has passed where they fall back by over half one."""
-    seconds = (clock - start_clock) % DAY
-    return seconds + DAY * np.cumsum(np.diff(seconds, prepend=seconds[:1]) < -DAY / 2)
+def _counted_dates(texts: Sequence[str], words: str, unit: int | None) -> tuple[str, list[Stamp | None]] | None:
+    """Dates that were saved as numbers, and how they count. As hours they would be years after the start."""
+    if not all(re.fullmatch(r"[0-9]{5,13}([.,][0-9]+)?", text) for text in texts if text[:1].isdigit()):
+        return None
+    numbers = np.array([float(text.replace(",", ".")) if text[:1].isdigit() else np.nan for text in texts])
+    for name, (size, zero, zone) in _COUNTS.items():
+        seconds = ((numbers - zero) * size).round()
+        known = seconds[~np.isnan(seconds)]
+        is_named = unit in (None, size) and (size != DAY or (unit is None and re.search("date|datum|stamp", words)))
+        if is_named and len(known) and _YEARS[0] < known.min() and known.max() < _YEARS[1]:
+            moments = (None if math.isnan(each) else _EPOCH + timedelta(seconds=each) for each in seconds.tolist())
+            return name, [stamp_of(f"{moment}{zone}") if moment else None for moment in moments]
+    return None
 
 
 def _elapsed(text: str, size: int) -> float:
-    text = text.replace(",", ".")
+    text = plain_time(text)
     if found := re.fullmatch(r"([0-9]{1,5}) days?\.? ([0-9:.]+)", text):  # as pandas and Python print a duration
         return int(found[1]) * DAY + _elapsed(found[2], size)
     seconds = parse_time(text)
     return math.nan if seconds is None else seconds if re.search("[:a-df-zA-DF-Z]", text) else seconds / HOUR * size
 
 
-def _from_dates(stamps: Sequence[_Stamp | None], header: str, calendar: Calendar, start_clock: int) -> Times:
+def _from_dates(stamps: Sequence[Stamp | None], header: str, calendar: Calendar, start_clock: int) -> Times:
     """Without a start, time 0 is the last time that the model's clock shows its start before the first reading."""
-    hint = re.search(r"\b(dd?\Wmm?)\b|\bmm?\Wdd?\Wy", header.casefold())
-    order = calendar.order or (hint and (DAY_FIRST if hint[1] else MONTH_FIRST))
+    hints = (order for form, order in _ORDER_IN_HEADER.items() if re.search(form, header.casefold()))
+    order, header_zone = calendar.order or next(hints, None), zone_in(header)
     midnights, order = _midnights([*dict.fromkeys(stamp.day for stamp in stamps if stamp)], order)
-    local = np.array([midnights[stamp.day] + (stamp.clock or 0) if stamp else np.nan for stamp in stamps])
+    local = np.array([midnights[stamp.day] + (stamp.clock or 0) if stamp else np.nan for stamp in stamps]).round()
     if np.isnan(local).all():
         return Times(local)
-    zones = np.array([stamp.zone if stamp else None for stamp in stamps], float)
+    names = [(stamp.zone or header_zone) if stamp else None for stamp in stamps]
+    offsets = {name: seconds_ahead(name) if name else math.nan for name in set(names)}
+    zones = np.array([offsets[name] for name in names])
     first, doubt = np.nanargmin(local), ""
     start, zone = local[first] - (local[first] - start_clock) % DAY, zones[first]
     if calendar.start is not None:
         start, given_zone = _start(calendar.start, order, start_clock)
+        if given_zone is not None and (shared := [name for name in offsets if str(name).upper() in SHARED_ZONE_NAMES]):
+            raise InputError(Problem(f"Several zones are called {shared[0]}.", "Give --start without a zone."))
         zone = zone if given_zone is None else given_zone
         if (start - start_clock) % DAY:
             doubt = "The start is not at the time of day at which the model's clock, and so its patterns, start."
@@ -124,17 +138,23 @@ def _from_dates(stamps: Sequence[_Stamp | None], header: str, calendar: Calendar
 
 
 def _start(given: str | datetime, order: str | None, start_clock: int) -> tuple[float, int | None]:
-    stamp = _stamp(str(given).strip())
+    stamp = stamp_of(str(given).strip())
     midnight = _midnights([stamp.day], order)[0][stamp.day] if stamp else math.nan
     if stamp is None or math.isnan(midnight):
         raise InputError(Problem(f"The start {given!r} is not a date.", "Write 2024-05-01, or 2024-05-01 07:00."))
-    return midnight + (start_clock if stamp.clock is None else stamp.clock), stamp.zone
+    return midnight + (start_clock if stamp.clock is None else stamp.clock), seconds_ahead(
+        stamp.zone
+    ) if stamp.zone else None
 
 
 def _midnights(days: Sequence[str], order: str | None) -> tuple[dict[str, float], str | None]:
     """Seconds since 1970 of each day, or NaN; and the order, where it was given or the days prove it."""
     found = {each: np.array([_midnight(day, each) for day in days]) for each in DATE_ORDERS}
-    by_day, by_month = found.values()
+    by_day, by_month, by_year = found.values()
+    if order is None and _spread(by_year) < min(_spread(by_day), _spread(by_month)):
+        doubtful = days[int(np.argmax(np.nan_to_num(by_year) != np.nan_to_num(by_day)))]
+        remedy = "Give --dates year-first, day-first or month-first, or write dates as 2024-05-01."
+        raise InputError(Problem(f"The date {doubtful!r} could have its year first or last.", remedy))
     if order is None and not np.array_equal(by_day, by_month, equal_nan=True):
         misfits = np.isnan(by_day).sum() - np.isnan(by_month).sum()
         doubtful = days[int(np.argmax(np.nan_to_num(by_day) != np.nan_to_num(by_month)))]
@@ -145,9 +165,15 @@ def _midnights(days: Sequence[str], order: str | None) -> tuple[dict[str, float]
     return dict(zip(days, found[order or DAY_FIRST].tolist(), strict=True)), order
 
 
+def _spread(midnights: Floats) -> tuple[int, float]:
+    """How badly an order fits: the days that it cannot read, and the time from its first day to its last."""
+    known = midnights[~np.isnan(midnights)]
+    return len(midnights) - len(known), float(np.ptp(known)) if len(known) else 0.0
+
+
 def _midnight(text: str, order: str) -> float:
     first, second, third = re.findall("[0-9]+|[a-z]+", text.lower())
-    if first.isdigit() and len(first) > 2:
+    if first.isdigit() and (len(first) > 2 or (order == YEAR_FIRST and len(first) == 2 >= len(third))):
         year, month, day = first, second, third
     elif first.isalpha() or (order == MONTH_FIRST and second.isdigit()):
         month, day, year = first, second, third
@@ -158,25 +184,3 @@ def _midnight(text: str, order: str) -> float:
         found = date(int(year) + 2000 * (len(year) == 2), number, int(day))
         return (found - _EPOCH.date()).days * DAY if found.year >= 1900 else math.nan
     return math.nan
-
-
-def _stamp(text: str) -> _Stamp | None:
-    found = _STAMP.fullmatch(text)
-    if not found:
-        return None
-    day, time, zone = found.groups()
-    clock = _time_of_day(time) if time else None
-    return None if time and clock is None else _Stamp(day, clock, _zone(zone) if zone else None)
-
-
-@lru_cache(DAY)
-def _time_of_day(text: str) -> float | None:
-    seconds = parse_time(text)
-    is_sound = seconds is not None and seconds <= DAY and not re.search(r":[6-9]|^[0-9]+\.", text)
-    return seconds if is_sound else None
-
-
-def _zone(text: str) -> int:
-    digits = text[1:].replace(":", "")
-    seconds = int(digits[:2]) * HOUR + int(digits[2:] or 0) * MINUTE if digits.isdigit() else 0
-    return -seconds if text[0] == "-" else seconds

@@ -120,7 +120,7 @@ def test_a_denser_liquid_stands_lower(readings, write):
         ("id,quantity,value (bar)\nP1,flow,2", "'bar' is not a unit of a flow"),
         ("id,pressure,unit\nMill,2,furlong", "'furlong' is not a unit of a pressure"),
         ("id,pressure (bar),unit\nMill,2,psi", "both psi and bar"),
-        ("id,pressure\nMill,-9999", "below a vacuum"),
+        ("id,pressure\nMill,-50", "below a vacuum"),
         ("id,head\nTower,3", "below its floor"),
         ("id,pressure\nTower,81", "above its top"),
     ],

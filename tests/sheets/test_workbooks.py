@@ -86,7 +86,7 @@ def test_a_header_may_be_merged_over_the_row_of_units(book):
     assert hydronet.read_readings(path, TOWN).sensors[0].values == pytest.approx([0.01, 0.02])
 
 
-@pytest.mark.parametrize(("cell", "words"), [("=40+9", "cell C3 of sheet 'May'"), ("#DIV/0!", "[May]:3: The value")])
+@pytest.mark.parametrize(("cell", "words"), [("=40+9", "cell C3 of sheet 'May'"), ("high", "[May]:3: The value")])
 def test_a_cell_without_a_value_is_placed(cell, words, book):
     rows = [["id", "quantity", "value"], ["Mill", "pressure", 43], ["Market", "pressure", cell]]
     assert words in run("compare", TOWN, "--observed", book({"Notes": [], "May": rows}), code=2).stderr

@@ -18,7 +18,6 @@ GAUGE_ERROR = 0.5  # m
 VACUUM = -10.4  # m
 BELOW_VACUUM = "The pressure is below a vacuum.", "Leave a reading blank where there is none."
 FAR_BELOW_NODE = "value-unlikely", "The head is far below the node. Is it a pressure?"
-BLANK_READING = "reading-blank", "A blank reading is skipped."
 _USUAL_AT_NODE = {codes.JUNCTION: "pressure", codes.TANK: "level", codes.RESERVOIR: "head"}
 
 
