@@ -181,8 +181,9 @@ def _run_all(
     zones: dict[str, str] | str | None,
     scenarios: list[tuple[str, float | None]],
 ) -> list["Schedule"]:
+    from hydronet.analysis.schedule.periods import Periods
     from hydronet.analysis.schedule.plan import schedule
-    from hydronet.analysis.schedule.rota import Periods, read_rota
+    from hydronet.analysis.schedule.rota import read_rota
     from hydronet.analysis.schedule.zones import count_periods, make_zones
     from hydronet.cli.progress import progress_bar
 

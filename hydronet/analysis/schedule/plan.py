@@ -10,8 +10,8 @@ import numpy as np
 
 from hydronet.analysis.schedule.concerns import concerns, of_rota, tank_levels
 from hydronet.analysis.schedule.judge import Judge, objective
+from hydronet.analysis.schedule.periods import Periods
 from hydronet.analysis.schedule.result import Schedule
-from hydronet.analysis.schedule.rota import Periods
 from hydronet.analysis.schedule.rules import Rules, make_rules
 from hydronet.analysis.schedule.scoring import PeriodScorer, RunScorer, Scorer, has_memory
 from hydronet.analysis.schedule.search import OPTIMIZERS, Finding, choose_optimizer, search

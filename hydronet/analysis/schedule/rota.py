@@ -1,14 +1,13 @@
 """A utility's own rota, from a CSV."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
+from hydronet.analysis.schedule.periods import Periods
 from hydronet.arrays import Bools
 from hydronet.inp.reader import FilePath
-from hydronet.network.clock import format_time, time_since_start
+from hydronet.network.clock import format_time
 from hydronet.sheets.sheet import Row, Sheet
 
 _COLUMNS = {
@@ -18,36 +17,10 @@ _COLUMNS = {
     "on": ("supply", "status", "state", "value", "open"),
 }
 _NUMBER_TAIL = re.compile(r"(?<=^[01])([.,]0*)?([eE][-+]?0+)?$")  # as in 1.00 or 1E+00
-_FIRST_TIME = re.compile(r"[0-9]{1,12}([:.][0-9]+)*( ?([ap]\.?m|min)\b)?", re.IGNORECASE)
 _RESULTS = ("score", "supplied", "required")  # beside the rota in a schedule's own CSV
 _STATES = dict.fromkeys(("1", "on", "yes", "true", "open", "x"), True) | dict.fromkeys(
     ("0", "off", "no", "false", "closed"), False
 )
-
-
-@dataclass(frozen=True)
-class Periods:
-    """How many there are, their length, and the time of day at which the first starts, in seconds."""
-
-    count: int
-    length: int
-    start_clock: int
-
-    def starting_at(self, time: str) -> float | None:
-        seconds = time_since_start(time, self.start_clock)
-        return None if seconds is None else seconds / self.length
-
-    def named_by(self, labels: Sequence[str]) -> list[int] | None:
-        """The period of each label, where they name each once: by its start, or by its number from 0 or 1."""
-        texts = [found[0] if (found := _FIRST_TIME.search(label)) else "" for label in labels]
-        readings = [[self.starting_at(text) for text in texts]]
-        if all(text.isdigit() for text in texts):
-            numbers = [int(text) for text in texts]
-            readings += [[*numbers], [number - 1 for number in numbers], [number / self.length for number in numbers]]
-        for reading in readings:
-            if len(reading) == self.count and set(reading) == set(range(self.count)):
-                return [int(number or 0) for number in reading]
-        return None
 
 
 def read_rota(path: FilePath, zones: tuple[str, ...], periods: Periods, encoding: str | None = None) -> Bools:

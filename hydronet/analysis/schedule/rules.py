@@ -8,7 +8,7 @@ from numbers import Integral, Real
 import numpy as np
 
 from hydronet.analysis.schedule.outage import off_streaks
-from hydronet.analysis.schedule.rota import Periods
+from hydronet.analysis.schedule.periods import Periods
 from hydronet.analysis.schedule.zones import Zones
 from hydronet.arrays import Bools, Floats
 from hydronet.errors import InputError, Problem, wrong_kind
