@@ -195,7 +195,7 @@ def _run_all(
     horizon, rota = request.end_time("horizon", network), None
     if flags["evaluate"]:
         periods = Periods(*count_periods(network, horizon, flags["period"]), network.times.start_clock)
-        rota = read_rota(flags["evaluate"], names, periods, flags["encoding"])
+        rota = read_rota(flags["evaluate"], names, periods, flags["encoding"], flags["repeat"])
     plan = partial(
         schedule,
         network,

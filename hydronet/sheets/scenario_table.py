@@ -15,7 +15,7 @@ from hydronet.network.vocabulary import FULLY_OPEN, PARAMETERS, Change, checked,
 from hydronet.sheets.change_words import ChangeMeasures, Peak, time_span
 from hydronet.sheets.headers import UNIT_COLUMN, plain
 from hydronet.sheets.sheet import Row, Sheet
-from hydronet.sheets.stamps import plain_time, with_colons
+from hydronet.sheets.stamps import time_spellings
 
 _REQUIRED = {"scenario": ("case", "run"), "id": ("element", "name"), "parameter": ("quantity", "property"), "value": ()}
 _TIMES = {"time": ("start time", "starts"), "until": ("till", "end time", "ends")}
@@ -71,7 +71,7 @@ class _Reader:
         self._sheet, self._network, self._measures, self._peak = sheet, network, measures, peak
         cells = [*dict.fromkeys(cell for column in _TIMES for cell in sheet.cells_of(column))]
         units = " ".join(sheet.unit_label(column) or "" for column in _TIMES).strip()
-        self._times = dict(zip(cells, with_colons(cells, units) if "hmm" in units or not units else cells, strict=True))
+        self._times = time_spellings(cells, units)
         self.scenarios: dict[str, list[Change]] = {}
         self._lines: dict[tuple[object, ...], int] = {}
 
@@ -115,9 +115,9 @@ class _Reader:
 
     def _time(self, row: Row, column: str) -> str | None:
         """A bare number is in the unit of its header, as in `time (min)`."""
-        cell, unit = plain_time(self._times.get(row.cells.get(column, ""), "")), self._sheet.unit_label(column, row)
-        is_bare = re.fullmatch(r"[0-9]+(\.[0-9]+)?", cell) and unit is not None and ":" not in unit
-        return f"{cell} {unit}" if is_bare else cell or None
+        cell, unit = self._times.get(row.cells.get(column, "")), self._sheet.unit_label(column, row)
+        is_bare = cell and re.fullmatch(r"[0-9]+(\.[0-9]+)?", cell) and unit is not None and ":" not in unit
+        return f"{cell} {unit}" if is_bare else cell
 
     def _refuse_rivals(self, row: Row, scenario: str, change: Change) -> None:
         """Two rows that set the same thing for the same time, neither more narrowly than the other."""

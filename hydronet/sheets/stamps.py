@@ -91,6 +91,12 @@ def with_colons(texts: Sequence[str], header: str, is_of_day: bool = False) -> S
     return [_colons(text, 6 if told and told[1] else 4) for text in texts]
 
 
+def time_spellings(cells: Sequence[str], unit: str) -> dict[str, str]:
+    """Each cell of a column of times, whose header may have a `unit`, as `parse_time` takes it."""
+    texts = with_colons(cells, unit) if not unit or _HHMM.search(unit) else cells
+    return dict(zip(cells, map(plain_time, texts), strict=True))
+
+
 def _colons(text: str, width: int) -> str:
     if not re.fullmatch(rf"[0-9]{{1,{width}}}", text):
         return text
