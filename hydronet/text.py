@@ -52,8 +52,9 @@ class StoredLines:
         declared = _declared_encoding(data, encoding)
         name = codecs.lookup(declared or "utf-8").name
         self.encoding = _WITHOUT_MARK.get(name, name)
+        errors = "strict" if name.startswith(("utf-16", "utf-32")) else "surrogateescape"  # they cannot write it back
         try:
-            text, self._tail = data.decode(self.encoding, "surrogateescape"), b""
+            text, self._tail = data.decode(self.encoding, errors), b""
         except UnicodeDecodeError as error:  # `decode` allows rubbish after the end
             text, self._tail = data[: error.start].decode(self.encoding, "surrogateescape"), data[error.start :]
         self.mark = "\ufeff" * text.startswith("\ufeff")

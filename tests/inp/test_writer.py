@@ -96,6 +96,12 @@ def test_encoding_and_line_ends_are_kept(codec, named, mark, end, read_text, sav
     assert saved(network).read_bytes() == text.replace("400 150", "400 200").encode(codec)
 
 
+@pytest.mark.parametrize("codec", ["utf-16", "utf-32"])
+def test_rubbish_after_the_end_is_kept(codec, read_text, saved):
+    data = f"{LOOP}[END]\n".encode(codec) + b"\xff"
+    assert saved(read_text(data)).read_bytes() == data
+
+
 BUSY = LOOP.replace("J2 12 6", "J2 12").replace("P3 J2 J3 300 100 120", "P3 J2 J3 300 100 120 Open")
 BUSY += """Demand Multiplier 2
 [DEMANDS]
