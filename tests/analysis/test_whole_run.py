@@ -154,7 +154,7 @@ def test_a_duration_too_short_for_ages_is_no_bare_pass(write):
         arguments = "check", path, "--age", 48, "--duration", 24
         assert "too short" in warnings_of(run_json(*arguments))["limits-untested"]
         assert "NOT TESTED" in run(*arguments).stdout
-        assert ElementTree.fromstring(run(*arguments, "--format", "junit").stdout).get("skipped") == "1"
+        assert ElementTree.fromstring(run(*arguments, "--format", "junit").stdout)[0].get("skipped") == "1"
 
 
 @pytest.mark.parametrize(("flags", "is_rising"), [(("--eps",), True), (("--at", 50), True), (("--at", 200), False)])

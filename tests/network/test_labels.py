@@ -79,8 +79,9 @@ def test_readings_are_matched_by_id(read_text):
         hydronet.compare(read_text(LOOP), "gga", hydronet.Readings(np.ones(2), np.ones(4)))
 
 
-def test_readings_that_bounds_cannot_use_are_named(town):
-    readings = hydronet.read_readings(SAMPLES / "town-readings.csv", town)
+def test_readings_that_bounds_cannot_use_are_named(town, write):
+    within_the_bands = (SAMPLES / "town-readings.csv").read_text().replace("Mill,pressure,43.1", "Mill,pressure,43.6")
+    readings = hydronet.read_readings(write(within_the_bands, "readings.csv"), town)
     result = hydronet.fuzzy(town, observed=readings, levels=2, nodes=[], links=[])
     assert result.warnings[-1].ids == ("Tower", "P1", "P11", "P13")
 
