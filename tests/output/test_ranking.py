@@ -35,7 +35,8 @@ def test_without_consumers_the_junctions_are_ranked(write):
 
 
 def test_slow_pipes_do_not_crowd_out_the_other_risks_of_fuzzy():
-    text = run("fuzzy", LIBRARY / "Net3.inp", "--demand", "15%", "--levels", 2, "--pressure", "37:71").stdout
+    limits = "--pressure", "37:71", "--velocity", "1:6.5"
+    text = run("fuzzy", LIBRARY / "Net3.inp", "--demand", "15%", "--levels", 2, *limits).stdout
     risks = text.partition("May break a design limit")[2].splitlines()
     assert "15 of" in risks[0] and risks[3].split()[1:4:2] != ["velocity", "min"]
     assert any(
