@@ -7,7 +7,7 @@ from hydronet.network.checks import LARGEST_NUMBER
 
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9][0-9]{{0,2}}(\{mark}[0-9]{{3}})+") for mark in ".,"}
 _SPACED = re.compile(r"[-+]?[1-9][0-9]{0,2}([ '’\xa0\u202f][0-9]{3})+([.,][0-9]*)?")
-_NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+_NUMBER = re.compile(r"[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _IN_ASCII = str.maketrans("−－＋．０１２３４５６７８９", "--+.0123456789")
 _OTHER_MARK = {".": ",", ",": "."}
 

@@ -182,5 +182,5 @@ def _midnight(text: str, order: str) -> float:
     with suppress(ValueError):
         number = int(month) if month.isdigit() else _MONTHS.index(month[:3]) + 1
         found = date(int(year) + 2000 * (len(year) == 2), number, int(day))
-        return (found - _EPOCH.date()).days * DAY if found.year >= 1900 else math.nan
+        return (found - _EPOCH.date()).days * DAY if 1900 <= found.year < date.max.year else math.nan
     return math.nan

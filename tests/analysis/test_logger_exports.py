@@ -140,6 +140,9 @@ def test_times_that_pass_midnight_are_on_the_models_clock(read):
     [
         ("time (s),Mill\n1,43\ntime (min),Mill\n1,42", ":3: The times are headed"),
         ("time,Mill\n1,43,5\ntime,Quay,P1\n1,42,48", ":2: The row has more values"),
+        ("time,Mill\n9999-12-31 24:00,43\n9999-12-31 24:00,42", "is not a time"),
+        ("time,Mill\n1,43\n99999999999999999999,42", "days after the start"),
+        pytest.param(f"time,Mill\n1,{'1' * 100_000}x", "not a usable number", id="long number"),
         ("time (hhmm),Mill\n0675,43\n0700,43", "is not a time"),
         ("id,pressure\nMill,43\nid,flow\nP1,48", ":3: This second header"),
     ],

@@ -68,6 +68,7 @@ def test_a_timetable_without_days_is_for_every_day(write):
         ("Hill,1,06:00,09:00,21600,7200", "do not agree"),
         ("Hill,1,06:30,09:00,,", "--period"),
         ("Hill,2,06:00,09:00,,", "--horizon"),
+        ("Hill,0,06:00,09:00,,", "counts from 1"),
         ("Hill,1,06:00,late,,", "not a time of day"),
     ],
 )

@@ -98,13 +98,15 @@ def _row_times(sheet: ColumnSheet, parts: Sequence[Layout], network: Network, ca
             sheet.error(
                 sheet.row(at), f"{cells.at(at)!r} is not a time." if cells.at(at) else "The time is missing.", FORMS
             )
-    for at in rows[seconds[rows] > max(_LONGEST_LOG, network.times.duration)][:1].tolist():
+    too_late = rows[seconds[rows] > max(_LONGEST_LOG, network.times.duration)]
+    for at in too_late[:1].tolist():
         remedy = "Plain numbers are hours, unless the header has a unit, as in 'time (s)'. Save dates as dates."
         if times.start:
             remedy = f"Time 0 is {times.start}. Correct the dates, or give --start."
         sheet.error(
             sheet.row(at), f"The time {cells.at(at)!r} is {seconds[at] / DAY:,.0f} days after the start.", remedy
         )
+    seconds[too_late] = np.nan
     if times.doubt:
         sheet.warn(None, "time-assumed", times.doubt)
     sheet.warn_of_rows(rows[seconds[rows] < 0], "reading-unused", "Readings before the start are left out.")

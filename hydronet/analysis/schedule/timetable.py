@@ -68,7 +68,8 @@ def _supplied(row: Row, clocks: Mapping[str, float | None], periods: Periods) ->
     times = np.arange(periods.count) * periods.length
     if not row.cells.keys() & {"day", "start"}:
         return (times - start) % DAY < length
-    if start < 0 or start + length > (horizon := periods.count * periods.length):
+    horizon = periods.count * periods.length
+    if start < 0 or start + length > horizon:
         cause = f"The supply is not within the {format_time(horizon)} from the start that are planned."
         raise InputError(Problem(cause, "Give a longer --horizon, or correct its day, which counts from 1."))
     return (times >= start) & (times < start + length)
