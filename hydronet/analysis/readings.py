@@ -143,7 +143,7 @@ def _of_one_instant(sheet: Sheet, network: Network, si: bool) -> Readings:
     value_columns, gaps, flags = ("value",) if is_long else _QUANTITIES, Gaps(sheet), _flag_columns(sheet)
     used = ["id", "unit", *value_columns, *flags, *[kind_column] * is_long]
     for row in sheet.records(used, lambda row: sheet.find(row, "id", known) is not None):
-        if any(gaps.is_flagged([row.line], row.cells.get(name, ""), cells) for name, cells in flags.items()):
+        if any(gaps.is_flagged([row.line], row.cells.get(name, ""), name, cells) for name, cells in flags.items()):
             continue
         columns = {}
         for name in [name for name in value_columns if name in row.cells] or value_columns[:1]:

@@ -14,18 +14,19 @@ _BLANKS = ("", "na", "n/a", "n.a.", "nan", "null", "none")
 _FAULT = re.compile(
     r"#.*|\*+|[-+]?(inf|infinity|∞|[0-9.,]+e\+?3[0-9])"  # a spreadsheet's errors, and overflows
     r"|.*\b(bad|err|errors?|fail(ed|ure)?|fault|invalid|missing|off ?line|time ?out|shut ?down|disconnected|unavailable"
-    r"|(over|under|out of) ?(range|flow|service)|ovf|scan off|pt created|(no|not) (data|value|signal|reading|sample"
-    r"|result|comms?|connect(ed|ion)?|available))\b.*"
+    r"|(over|under|out of) ?(range|flow|service)|ovf|scan off|pt created|(no|not) (good|data|value|signal|reading"
+    r"|sample|result|comms?|connect(ed|ion)?|available))\b.*"
 )
 _BELOW_LIMIT = re.compile(r"[<≤].+|n\.?d\.?|bdl|lod|not detected")
 _ABOVE_RANGE = re.compile(r"[>≥].+")
 _NINES = [whole + part for whole in (999, 9999, 99_999, 999_999, 9_999_999) for part in (0, 0.9, 0.99, 0.999)]
 _SENTINELS = np.array([*_NINES, *np.negative(_NINES), -999.25, 32_767, -32_767, -32_768, 65_535]).round(3)
 _NEAR = 1.25  # as a ratio
-_FLAG_HEADER = re.compile(r"(?:(.*?)[ .:/-]+)??(?:quality|status|flags?|qc|qa|validity)(?: ?(?:flag|code))?", re.I)
+_FLAG_HEADER = re.compile(r"(?:(.*?)[ .:/-]+)??(?:quality|status|flags?|qc|qa|valid(?:ity)?)(?: ?(?:flag|code))?", re.I)
 FOR_ANY_COLUMN = ("", "data", "opc")  # as in "Data quality"
-_GOOD = re.compile(r"(good|ok|valid|normal|verified|validated|approved|pass(ed)?)\b.*|g")
+_GOOD = re.compile(r"(good|ok|valid|normal|verified|validated|approved|pass(ed)?|no (error|fault)s?)\b.*|g")
 _BAD = re.compile(r"(bad|uncertain|questionable|suspect|doubtful|poor|rejected|stale|not ok).*|b")
+_VALIDITY = dict.fromkeys(("1", "true", "yes"), "good") | dict.fromkeys(("0", "false", "no"), "bad")
 _OPC_GOOD = range(192, 256)  # the codes of OPC DA; lower ones are bad or uncertain
 _LONGEST = 60
 
@@ -34,8 +35,13 @@ def is_blank(cell: str) -> bool:
     return plain(cell).strip("-–—?") in _BLANKS
 
 
+def _words(cell: str) -> str:
+    """Also of `BadSensorFailure`."""
+    return plain(re.sub("(?<=[a-z])(?=[A-Z][a-z])", " ", cell[:_LONGEST]))
+
+
 def is_gap(cell: str) -> bool:
-    word = plain(cell[:_LONGEST])
+    word = _words(cell)
     return is_blank(cell) or any(form.fullmatch(word) for form in (_FAULT, _BELOW_LIMIT, _ABOVE_RANGE))
 
 
@@ -62,7 +68,7 @@ def flagged_name(header: str, cells: Collection[str], beside_values: bool) -> st
 
 
 def _are_flags(cells: Collection[str]) -> bool:
-    words = {plain(cell) for cell in cells if not is_blank(cell)}
+    words = {_words(cell) for cell in cells if not is_blank(cell)}
     if all(word.isdecimal() for word in words):
         return str(_OPC_GOOD[0]) in words and all(_is_code(word) for word in words)
     return not any(word[0].isdigit() for word in words) and any(_GOOD.fullmatch(w) or _BAD.fullmatch(w) for w in words)
@@ -82,7 +88,7 @@ class Gaps:
         self._cells: dict[str, None] = {}
 
     def skip(self, lines: Sequence[int], cell: str) -> None:
-        word = plain(cell[:_LONGEST])
+        word = _words(cell)
         if _BELOW_LIMIT.fullmatch(word):
             message = f"{shorten(cell, 20)!r} is below the limit of detection, and is skipped."
             self._sheet.warn_of_lines(lines, "reading-censored", message)
@@ -93,9 +99,11 @@ class Gaps:
             self._lines += lines
             self._cells["a blank" if is_blank(cell) else repr(shorten(cell, 20))] = None
 
-    def is_flagged(self, lines: Sequence[int], flag: str, column: Collection[str]) -> bool:
+    def is_flagged(self, lines: Sequence[int], flag: str, header: str, column: Collection[str]) -> bool:
         """Whether the readings with this flag are skipped. `column` has all the flags that occur."""
-        word, shown = plain(flag[:_LONGEST]), repr(shorten(flag, 20))
+        word, shown = _words(flag), repr(shorten(flag, 20))
+        if "valid" in header:
+            word = _VALIDITY.get(word, word)
         is_opc = word.isdecimal() and str(_OPC_GOOD[0]) in column
         if is_blank(flag) or _GOOD.fullmatch(word) or (is_opc and int(word) in _OPC_GOOD):
             return False

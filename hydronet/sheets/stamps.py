@@ -1,7 +1,8 @@
 """One date or time of day, in the spellings of loggers and historians."""
 
+import math
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -14,16 +15,17 @@ _HOURS_AHEAD = {
     9: "JST KST", 9.5: "ACST", 10: "AEST", 10.5: "ACDT", 11: "AEDT", 12: "NZST", 13: "NZDT",
 }  # fmt: skip
 _ZONES = {name: round(hours * HOUR) for hours, names in _HOURS_AHEAD.items() for name in names.split()}
-SHARED_ZONE_NAMES = ("CST", "IST", "BST")  # each names zones on several continents
+_SHARED_NAMES = ("CST", "IST", "BST")  # each names zones on several continents
 _OFFSET = r"[-+][0-9]{1,2}(?::?[0-9]{2})?"
 _ZONE = rf"(?:UTC|GMT) ?{_OFFSET}|{'|'.join(_ZONES)}"
+_OTHER_ZONE = r"(?-i:[A-Z]{2,4}T)|[a-z]+/[a-z_/-]+|[a-z. ]{1,30} time"  # BRT, Europe/Rome, Romance Standard Time
 _ZONE_IN_HEADER = re.compile(rf"\b({_ZONE})\b", re.IGNORECASE)
 _STAMP = re.compile(
     r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]* )?"
     r"([0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{1,4}|[0-9]{1,2}[- /]?[a-z]{3,9}[- /,.]{0,2}[0-9]{2,4}"
     r"|[a-z]{3,9}\.? [0-9]{1,2},? [0-9]{4}|[0-9]{4}-[a-z]{3}-[0-9]{1,2})"
     r"(?:[ T,_]+([0-9]{4}(?:[0-9]{2})?|[0-9]{1,2}(?:[:h][0-9]{2}){0,2}(?:[.,][0-9]+)?(?: ?[AP]\.? ?M\.?)?)"
-    rf" ?\(?({_OFFSET}|{_ZONE})?\)?)?",
+    rf" ?\(?({_OFFSET}|{_ZONE}|{_OTHER_ZONE})?\)?)?",
     re.IGNORECASE,
 )
 _COMPACT = re.compile(r"((?:19|20)[0-9]{2})([01][0-9])([0-3][0-9])[ T_]?([0-9]{4}.*)?")
@@ -63,12 +65,18 @@ def zone_in(header: str) -> str | None:
 
 
 @lru_cache(256)
-def seconds_ahead(zone: str) -> int:
-    """Of UTC."""
-    found = re.search(r"([-+])([0-9]{1,2}?):?([0-9]{2})?$", zone)
+def seconds_ahead(zone: str | None) -> float:
+    """Of UTC; NaN where that is not known."""
+    found = re.search(r"([-+])([0-9]{1,2}?):?([0-9]{2})?$", zone or "")
     if not found:
-        return _ZONES.get(zone.upper(), 0)
+        return _ZONES.get((zone or "").upper(), math.nan)
     return (int(found[2]) * HOUR + int(found[3] or 0) * MINUTE) * (-1 if found[1] == "-" else 1)
+
+
+def unsure_zone(zones: Collection[str], is_compared: bool) -> str | None:
+    """One whose offset is needed and is not known. Within a file, CST beside CDT can only be America's."""
+    unknown = [zone for zone in zones if math.isnan(seconds_ahead(zone))] * (is_compared or len(zones) > 1)
+    return min(unknown + [zone for zone in zones if is_compared and zone.upper() in _SHARED_NAMES], default=None)
 
 
 def plain_time(text: str) -> str:

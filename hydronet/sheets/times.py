@@ -15,12 +15,12 @@ from hydronet.errors import InputError, Problem
 from hydronet.network.clock import is_time_of_day, parse_time
 from hydronet.network.units import DAY, HOUR, MINUTE
 from hydronet.sheets.stamps import (
-    SHARED_ZONE_NAMES,
     Stamp,
     could_be_hhmm,
     plain_time,
     seconds_ahead,
     stamp_of,
+    unsure_zone,
     with_colons,
     zone_in,
 )
@@ -52,7 +52,7 @@ class Calendar:
 class Times(NamedTuple):
     """`seconds` is NaN for a text that is no time. Dates count from `start`, and clock times from midnight.
 
-    Times such as 22:00 count from the start, but `may_be_clock`.
+    Times such as 22 or 22:00 count from the start, but `may_be_clock`.
     """
 
     seconds: Floats
@@ -60,6 +60,7 @@ class Times(NamedTuple):
     is_clock: bool = False
     doubt: str = ""
     may_be_clock: bool = False
+    has_colons: bool = False
 
 
 def read_times(texts: Sequence[str], header: str, calendar: Calendar, start_clock: int) -> Times:
@@ -81,12 +82,14 @@ def read_times(texts: Sequence[str], header: str, calendar: Calendar, start_cloc
     doubts = ["The times are taken as on the model's clock, whatever their zone."] * bool(zone_in(header))
     if texts is not given and "hmm" not in words:
         doubts.append("Times such as 0630 are read as 6:30. If they are hours, leave out the zeros in front.")
-    elif unit is None and "elapsed" not in words and could_be_hhmm(texts):
+    elif unit is None and "elapsed" not in words and could_be_hhmm(texts) and not (seconds / HOUR % 5 > 0).any():
         doubts.append("Times are read as hours. If 630 means 6:30, call the column 'time (hhmm)'; if not, 'time (h)'.")
     if is_clock or any(map(is_time_of_day, texts)):
         return Times(np.where(seconds <= DAY, seconds, np.nan), is_clock=True, doubt=" ".join(doubts))
-    may_be_clock = "elapsed" not in words and any(":" in text for text in texts) and not (seconds > DAY).any()
-    return Times(seconds, doubt=" ".join(doubts), may_be_clock=may_be_clock)
+    may_be_clock = "elapsed" not in words and not (seconds > DAY).any()
+    return Times(
+        seconds, doubt=" ".join(doubts), may_be_clock=may_be_clock, has_colons=any(":" in text for text in texts)
+    )
 
 
 def _counted_dates(texts: Sequence[str], words: str, unit: int | None) -> tuple[str, list[Stamp | None]] | None:
@@ -121,30 +124,28 @@ def _from_dates(stamps: Sequence[Stamp | None], header: str, calendar: Calendar,
     if np.isnan(local).all():
         return Times(local)
     names = [(stamp.zone or header_zone) if stamp else None for stamp in stamps]
-    offsets = {name: seconds_ahead(name) if name else math.nan for name in set(names)}
-    zones = np.array([offsets[name] for name in names])
+    zones, given_zone = np.array(list(map(seconds_ahead, names))), math.nan
     first, doubt = np.nanargmin(local), ""
     start, zone = local[first] - (local[first] - start_clock) % DAY, zones[first]
     if calendar.start is not None:
         start, given_zone = _start(calendar.start, order, start_clock)
-        if given_zone is not None and (shared := [name for name in offsets if str(name).upper() in SHARED_ZONE_NAMES]):
-            raise InputError(Problem(f"Several zones are called {shared[0]}.", "Give --start without a zone."))
-        zone = zone if given_zone is None else given_zone
+        zone = zone if math.isnan(given_zone) else given_zone
         if (start - start_clock) % DAY:
             doubt = "The start is not at the time of day at which the model's clock, and so its patterns, start."
     elif zone == 0:
         doubt = "The times are in UTC. If the model's clock is not, give --start with its zone: 2024-05-01T00:00+02:00."
+    if unsure := unsure_zone(set(filter(None, names)), not math.isnan(given_zone)):
+        remedy = "Write it as an offset, such as +02:00; or keep to one zone, and give --start without a zone."
+        raise InputError(Problem(f"It is not known how far the zone {unsure!r} is from UTC.", remedy))
     return Times(local - start - np.nan_to_num(zones - zone), _EPOCH + timedelta(seconds=float(start)), False, doubt)
 
 
-def _start(given: str | datetime, order: str | None, start_clock: int) -> tuple[float, int | None]:
+def _start(given: str | datetime, order: str | None, start_clock: int) -> tuple[float, float]:
     stamp = stamp_of(str(given).strip())
     midnight = _midnights([stamp.day], order)[0][stamp.day] if stamp else math.nan
     if stamp is None or math.isnan(midnight):
         raise InputError(Problem(f"The start {given!r} is not a date.", "Write 2024-05-01, or 2024-05-01 07:00."))
-    return midnight + (start_clock if stamp.clock is None else stamp.clock), seconds_ahead(
-        stamp.zone
-    ) if stamp.zone else None
+    return midnight + (start_clock if stamp.clock is None else stamp.clock), seconds_ahead(stamp.zone)
 
 
 def _midnights(days: Sequence[str], order: str | None) -> tuple[dict[str, float], str | None]:

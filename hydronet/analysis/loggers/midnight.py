@@ -21,11 +21,24 @@ def passes_midnight(seconds: Floats) -> bool:
     return len(overnight) > 0 and (not len(forward) or bool(overnight.max() <= _LONGEST_GAP * np.median(forward)))
 
 
+def is_newest_first(sensors: Sequence[Floats]) -> bool:
+    """Whether most times are a little earlier than those before them."""
+    steps = np.concatenate([np.empty(0), *map(np.diff, sensors)])
+    return bool(((steps < 0) & (steps > -DAY / 2)).sum() > max((steps > 0).sum(), 1))
+
+
 def run_on(clock: Floats, rows: Sequence[Ints], start_clock: int) -> list[Floats]:
     """Seconds since the start for the `rows` of each sensor. A day has passed where they fall back by over half one.
 
     A sensor that starts among the rows of another takes its day from that one.
     """
+    if is_newest_first([clock[own] for own in rows]):
+        mirrored = [len(clock) - 1 - own[::-1] for own in rows]
+        return [each[::-1] for each in _run_on(clock[::-1], mirrored, start_clock)]
+    return _run_on(clock, rows, start_clock)
+
+
+def _run_on(clock: Floats, rows: Sequence[Ints], start_clock: int) -> list[Floats]:
     found = [(clock[own] - start_clock) % DAY for own in rows]
     found = [each + DAY * np.cumsum(np.diff(each, prepend=each[:1]) < -DAY / 2) for each in found]
     lead = None

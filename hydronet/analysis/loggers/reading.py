@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from hydronet.analysis.loggers.layout import Channel, Layout, layouts
-from hydronet.analysis.loggers.midnight import falls_back, passes_midnight, run_on
+from hydronet.analysis.loggers.midnight import falls_back, is_newest_first, passes_midnight, run_on
 from hydronet.analysis.loggers.sensors import (
     BELOW_VACUUM,
     FAR_BELOW_NODE,
@@ -145,7 +145,7 @@ class _Log:
             sheet.error(sheet.row(rows[0]) if channel.is_long else None, *cause_and_remedy(error))
             return
         for column in channel.flags:
-            rows = self._unflagged(sheet.columns[column], rows)
+            rows = self._unflagged(sheet.names[column], sheet.columns[column], rows)
         if not len(rows):
             return
         values = sheet.numbers(channel.column, rows, channel.name, unit, measure_of(self._measures, quantity))
@@ -175,21 +175,26 @@ class _Log:
             self._sheet.warn(None, "quantity-assumed", message)
         return self._commented
 
-    def _unflagged(self, flags: Cells, rows: Ints) -> Ints:
-        groups = flags.groups(rows)
-        bad = [alike for flag, alike in groups if self._gaps.is_flagged(self._sheet.lines(alike), flag, flags.texts)]
+    def _unflagged(self, header: str, flags: Cells, rows: Ints) -> Ints:
+        bad = [
+            alike
+            for flag, alike in flags.groups(rows)
+            if self._gaps.is_flagged(self._sheet.lines(alike), flag, header, flags.texts)
+        ]
         return np.setdiff1d(rows, np.concatenate(bad)) if bad else rows
 
     def _seconds(self, rows: Sequence[Ints]) -> list[Floats]:
         """Since the start, for the rows of each sensor."""
         times, start_clock, doubt = self._times, self._network.times.start_clock, ""
         as_written = [times.seconds[own] for own in rows]
-        wraps = times.may_be_clock and any(map(passes_midnight, as_written))
+        in_order = [each[::-1] for each in as_written] if is_newest_first(as_written) else as_written
+        looks_like_clock = times.may_be_clock and times.has_colons
+        wraps = looks_like_clock and any(map(passes_midnight, in_order))
         if wraps:
             doubt = "Times fall back at midnight, so they are taken as on the clock, and go on into the next day."
-        elif times.may_be_clock and any(map(falls_back, as_written)):
+        elif times.may_be_clock and any(map(falls_back, in_order)):
             doubt = "Times are out of order, and are taken as since the start."
-        elif times.may_be_clock and start_clock and not (times.seconds == DAY).any():
+        elif looks_like_clock and start_clock and not (times.seconds == DAY).any():
             doubt = "Times are taken as since the start, which is not midnight."
         if doubt:
             self._sheet.warn(None, "time-assumed", f"{doubt} {_IF_ON_THE_CLOCK}")
