@@ -67,7 +67,7 @@ class Headings:
 
 def split_brackets(cell: str) -> tuple[str, str | None]:
     """Into the words before any brackets at the end, and those within."""
-    found = _BRACKETED.fullmatch(cell[:200].strip())
+    found = _BRACKETED.fullmatch(cell[:200].replace("（", "(").replace("）", ")").strip())
     assert found
     return found[1], found[2]
 

@@ -78,6 +78,7 @@ class Measure:
 
 
 FACTOR = Measure("a factor", Unit(""), _FACTORS, "%, or none")
+TIME = Measure("a time", SECONDS, dict(_SECONDS), "s, min, h or d")
 
 
 class Measures:
@@ -93,7 +94,7 @@ class Measures:
         self.velocity = Measure("a velocity", units.velocity, _VELOCITIES, "m/s or ft/s")
         self.gradient = Measure("a head loss", units.gradient, _GRADIENTS, "m/km, ft/kft or %")
         self.volume = Measure("a volume", units.volume, _VOLUMES | _LARGE_VOLUMES, "m3, L, ML, ft3, gal, MG or ac-ft")
-        self.time = Measure("a time", SECONDS, dict(_SECONDS), "s, min, h or d")
+        self.time = TIME
         self.diameter = Measure("a diameter", diameter, _LENGTHS, "mm, m or in")
         self.roughness = (
             Measure("a D-W roughness", roughness, _LENGTHS, "mm, m, in or 0.001 ft")

@@ -223,13 +223,14 @@ class Sheet:
         """A name that groups rows. One that only looks like an earlier one would split its group in silence."""
         name = _GUARDED.sub("", row.cells.get(column, "")).replace("\xa0", " ")
         first = self._spellings.setdefault((column, plain(unicodedata.normalize("NFKC", name)).rstrip(".")), name)
-        if first != name:
+        if unicodedata.normalize("NFC", first) != unicodedata.normalize("NFC", name):
             self.error(
                 row,
                 f"The {column} {name!r} is almost, but not quite, {first!r}.",
                 "Spell them alike, or clearly apart.",
             )
-        return name
+            return name
+        return first
 
     def find(self, row: Row, column: str, known: Mapping[str, _Found]) -> _Found | None:
         """What a cell names."""

@@ -10,6 +10,8 @@ from hydronet.inp.reader import FilePath, display_name, read_bytes
 from hydronet.network.checks import LARGEST_NUMBER
 from hydronet.text import decode
 
+_BEFORE_QUOTES = re.compile(r"""^[^"'\n]+""", re.MULTILINE)
+
 
 class TomlFile:
     """Faults wait for `finish`."""
@@ -17,6 +19,7 @@ class TomlFile:
     def __init__(self, path: FilePath, encoding: str | None) -> None:
         self.name = display_name(path)
         text = decode(read_bytes(path), self.name, encoding).text.rstrip("\0\x1a")
+        text = _BEFORE_QUOTES.sub(lambda found: found[0].replace("\xa0", " "), text)  # as pasted from a web page
         self._lines = text.split("\n")
         self._problems: list[Problem] = []
         try:

@@ -95,3 +95,11 @@ def test_bounds(suffix, units, tmp_path):
     bounds = hydronet.read_bounds(path, network)
     assert bounds.high == pytest.approx(bounds.crisp * np.where(bounds.is_demand, 1.1, 1.05))
     assert bounds.low == pytest.approx(bounds.crisp * np.where(bounds.is_demand, 0.9, 0.95))
+
+
+def test_text_that_only_looks_the_same_as_what_was_saved(write):
+    zones = hydronet.read_zones(write("id,zone\nMill,Vall\xe9e\nQuay,Valle\u0301e", "zones.csv"), TOWN)
+    assert zones == {"Mill": "Vall\xe9e", "Quay": "Vall\xe9e"}
+    path = write("zone;on;off;duration（min）\nHill;1:00;23:00;1 320", "rota.csv")
+    assert hours_off(evaluated(path))["Hill"] == [0, 23]
+    assert hydronet.read_curves(write("[pressure]\nbest\xa0= 27", "curves.toml")).pressure.best == 27

@@ -1,6 +1,6 @@
 """A rota given as its supplies: when each zone is turned on, and off again."""
 
-import re
+import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -10,10 +10,12 @@ from hydronet.arrays import Bools
 from hydronet.errors import InputError, Problem, cause_and_remedy, listing
 from hydronet.network.clock import format_time, parse_time
 from hydronet.network.units import DAY
+from hydronet.sheets.measures import TIME
 from hydronet.sheets.sheet import Row, Sheet
 from hydronet.sheets.stamps import plain_time, with_colons
 
-_COLUMNS = ("zone", "day", "on", "off", "start", "duration")
+_NUMBERS = {"day": None, "start": TIME, "duration": TIME}
+_COLUMNS = ("zone", "on", "off", *_NUMBERS)
 
 
 def read_timetable(sheet: Sheet, zones: Mapping[str, int], periods: Periods, repeat: bool) -> Bools:
@@ -22,14 +24,18 @@ def read_timetable(sheet: Sheet, zones: Mapping[str, int], periods: Periods, rep
     for row in sheet.records(_COLUMNS, lambda row: sheet.find(row, "zone", zones) is not None):
         if (zone := sheet.look_up(row, "zone", zones, "zone")) is None:
             continue
+        numbers = {name: sheet.number(row, name, unit) for name, unit in _NUMBERS.items() if name in row.cells}
+        if any(map(math.isnan, numbers.values())):
+            continue
         try:
-            supplied = _supplied(row, clocks, periods)
+            supplied = _supplied(row, numbers, clocks, periods)
         except InputError as error:
             sheet.error(row, *cause_and_remedy(error))
             continue
         if (on[:, zone] & supplied).any():
             sheet.error(row, "The zone is on already for a part of this time.", "Keep one of the two rows.")
         on[:, zone] |= supplied
+    sheet.finish()
     if never := [name for name, zone in zones.items() if not on[:, zone].any()]:
         sheet.warn(None, "zone-unsupplied", f"Zones without a row are never supplied: {listing(never)}.")
     day = periods.first_day.count
@@ -48,17 +54,15 @@ def _clock_times(sheet: Sheet) -> dict[str, float | None]:
     return {cell: parse_time(plain_time(text)) for cell, text in zip(cells, texts, strict=True)}
 
 
-def _supplied(row: Row, clocks: Mapping[str, float | None], periods: Periods) -> Bools:
+def _supplied(row: Row, numbers: Mapping[str, float], clocks: Mapping[str, float | None], periods: Periods) -> Bools:
     """By period."""
     turned_on, turned_off = (_time_of_day(row, column, clocks) for column in ("on", "off"))
     start, length = (turned_on - periods.start_clock) % DAY, (turned_off - turned_on) % DAY or DAY
-    if "day" in row.cells:
-        start = (_whole(row, "day") - 1) * DAY + turned_on - periods.start_clock
-    stated_start = _whole(row, "start") if "start" in row.cells else start
-    stated_length = _whole(row, "duration") if "duration" in row.cells else length
-    if (stated_length - length) % DAY or (
-        stated_start != start if "day" in row.cells else (stated_start - start) % DAY
-    ):
+    if "day" in numbers:
+        start = (round(numbers["day"]) - 1) * DAY + turned_on - periods.start_clock
+    stated_start, stated_length = round(numbers.get("start", start)), round(numbers.get("duration", length))
+    shift = stated_start - start if "day" in numbers else (stated_start - start) % DAY
+    if shift or stated_length <= 0 or (stated_length - length) % DAY or numbers.get("day", 0) % 1:
         remedy = "Remove the columns start and duration, which are in seconds, or check the file's Start ClockTime."
         raise InputError(Problem("The start and duration do not agree with the day, on and off.", remedy))
     start, length = stated_start, stated_length
@@ -80,10 +84,3 @@ def _time_of_day(row: Row, column: str, clocks: Mapping[str, float | None]) -> i
     if (seconds := clocks.get(cell)) is None or seconds > DAY:
         raise InputError(Problem(f"{cell!r} under {column!r} is not a time of day.", "Write 19:30, or 7:30 PM."))
     return round(seconds)
-
-
-def _whole(row: Row, column: str) -> int:
-    cell = row.cells[column]
-    if not (found := re.fullmatch(r"([0-9]{1,9})([.,]0{1,2})?", cell)):
-        raise InputError(Problem(f"The {column} {cell!r} is not a whole number.", "Write one, such as 2."))
-    return int(found[1])
