@@ -18,11 +18,13 @@ from hydronet.inp.reader import FilePath
 from hydronet.network.checks import LARGEST_NUMBER
 from hydronet.sheets import calibration_file
 from hydronet.sheets.around_header import MOST_ROWS_BELOW, title_units, with_row_below
+from hydronet.sheets.csv_records import raw_records
 from hydronet.sheets.gaps import is_gap
+from hydronet.sheets.header_search import SURE_HEADER
 from hydronet.sheets.headers import Header
 from hydronet.sheets.measures import Measure
 from hydronet.sheets.numbers import mark_in_use
-from hydronet.sheets.sheet import SURE_HEADER, TOO_MANY_VALUES, Row, Sheet
+from hydronet.sheets.sheet import TOO_MANY_VALUES, Row, Sheet
 
 _ROWS_AT_A_TIME = 200
 _WORTH_PANDAS = 100_000  # characters
@@ -226,7 +228,7 @@ class ColumnSheet(Sheet):
     def _unstripped_records(self) -> Iterator[tuple[int, list[str]]]:
         if self.is_calibration_file:
             return calibration_file.records(self._text)
-        records = self._raw_records(self._text, self._delimiter)
+        records = raw_records(self._text, self._delimiter, self.file)
         return dropwhile(lambda record: record[0] <= self._last_header_line, records)
 
     @cached_property

@@ -1,20 +1,20 @@
 """Workbooks, and CSV as spreadsheets save it: any delimiter or encoding, title rows, decimal commas, units."""
 
-import csv
-import io
 import math
 import re
 import unicodedata
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import islice
 from typing import NoReturn, TypeVar
 
 from hydronet.errors import InputError, Notice, Problem, announce, listing, shorten
 from hydronet.inp.reader import FilePath, display_name, read_bytes
 from hydronet.sheets.around_header import MOST_ROWS_BELOW, title_units, units_of, with_row_below
+from hydronet.sheets.csv_records import stripped_records
+from hydronet.sheets.header_search import NO_HEADER, POSSIBLE_HEADER, SURE_HEADER, HeaderSearch
 from hydronet.sheets.headers import (
     ALSO_PLACES,
     Header,
@@ -31,7 +31,6 @@ from hydronet.sheets.workbook import is_workbook, worksheets
 from hydronet.text import decode
 
 _DELIMITERS = ",;\t|"
-_HEADER_WITHIN, _CELLS_ABOVE_HEADER = 1000, 20_000  # lines, and cells
 _MOST_PROBLEMS = 200
 _LABEL_COLUMNS = ("id", "scenario", "zone")
 _WITH_UNIT = re.compile(r"([^a-zA-Z%]*[0-9])\s*([a-zA-Z%].*)")
@@ -41,7 +40,6 @@ _NOTE = re.compile(
     r"|checked|prepared|approved|generated|exported|printed|created|updated)([\s:]|$)",
     re.IGNORECASE,
 )
-NO_HEADER, POSSIBLE_HEADER, SURE_HEADER = range(3)
 TOO_MANY_VALUES = (
     "The row has more values than the header has columns.",
     "Quote a value that holds the delimiter, such as a number with a decimal comma.",
@@ -116,8 +114,8 @@ class Sheet:
         self._units = {header.name: units_of(header) for header in headers}
 
     def _rows_after(self, last_line: int) -> Iterator[tuple[int, list[str]]]:
-        records = self._records(self._text, self._delimiter)
-        return ((line, cells) for line, cells in records if line > last_line and any(cells))
+        found = stripped_records(self._text, self._delimiter, self.file)
+        return ((line, cells) for line, cells in found if line > last_line and any(cells))
 
     @cached_property
     def _rows(self) -> list[Row]:
@@ -371,37 +369,13 @@ class Sheet:
         return sheets[first].text(header_lines[first])
 
     def _find_header(self, text: str, required: Sequence[str]) -> tuple[str, int, list[Header]]:
-        """The first line that is surely the header, or else the widest that may be, as `Name,Mill` in a title may."""
-        candidates, is_by_time = [], False
-        opening = "\n".join(text.split("\n", _HEADER_WITHIN)[:_HEADER_WITHIN])
-        for delimiter in [each for each in self._delimiters if each in opening]:
-            seen = 0
-            for line, cells in self._records(opening, delimiter):
-                headers = self._headings.read(cells) if len(cells) > 1 else []
-                if rank := self._header_rank(headers, required):
-                    width = len(headers) if rank == SURE_HEADER else sum(map(bool, cells))
-                    candidates.append(((rank, width), delimiter, line, headers))
-                seen += sum(map(bool, cells))
-                if rank == SURE_HEADER or seen > _CELLS_ABOVE_HEADER:
-                    break
-                is_by_time |= bool(headers) and is_time_header(headers[0].name)
-        if not candidates:
+        rank = partial(self._header_rank, required=required)
+        found = HeaderSearch(text, self._delimiters, self._headings, rank, self.file)
+        if not found.best:
             cause = f"No header row has the column{'s' * (len(required) > 1)} {', '.join(required)}."
-            remedy = self._BY_TIME_REMEDY if is_by_time else "Put the column names in a row above the values."
+            remedy = self._BY_TIME_REMEDY if found.is_by_time else "Put the column names in a row above the values."
             raise InputError(Problem(cause, remedy, self.file))
-        return max(candidates, key=lambda candidate: candidate[0])[1:]
-
-    def _records(self, text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
-        return ((line, [cell.strip() for cell in cells]) for line, cells in self._raw_records(text, delimiter))
-
-    def _raw_records(self, text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
-        reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-        try:
-            for cells in reader:
-                yield reader.line_num, cells
-        except csv.Error as error:
-            problem = Problem(f"The line cannot be read: {error}.", "Check its quotes.", self.file, reader.line_num)
-            raise InputError(problem) from None
+        return found.best
 
     def _header_rank(self, headers: Sequence[Header], required: Sequence[str]) -> int:
         if not set(required) <= {header.name for header in headers}:

@@ -13,8 +13,8 @@ from hydronet.inp.reader import FilePath
 from hydronet.network.model import Network
 from hydronet.sheets.columns import Cells, ColumnSheet
 from hydronet.sheets.gaps import FOR_ANY_COLUMN, flagged_name
+from hydronet.sheets.header_search import NO_HEADER, POSSIBLE_HEADER, SURE_HEADER
 from hydronet.sheets.headers import UNIT_COLUMN, Header, holds_times, plain, tells_when, unit_column_of
-from hydronet.sheets.sheet import NO_HEADER, POSSIBLE_HEADER, SURE_HEADER
 from hydronet.sheets.stamps import dated, is_date_alone, stamp_of, with_colons
 
 COLUMNS = {
