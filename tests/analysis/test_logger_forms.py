@@ -90,6 +90,16 @@ class Export:
         book.save(path)
 
 
+def read_as_asked(path, network, export):
+    try:
+        return hydronet.read_readings(path, network)
+    except hydronet.InputError as error:
+        if "--dates" not in str(error):
+            raise
+    order = {"%y": "year", "%m": "month", "%d": "day"}[export.form[:2]]
+    return hydronet.read_readings(path, network, dates=f"{order}-first")
+
+
 @pytest.mark.parametrize("seed", seeds(4))
 def test_readings_come_back_or_are_refused(seed, tmp_path):
     chance, network, path = random.Random(seed), hydronet.read(TOWN), tmp_path / "log"
@@ -97,10 +107,10 @@ def test_readings_come_back_or_are_refused(seed, tmp_path):
         export = Export(chance)
         export.save(path)
         try:
-            found = hydronet.read_readings(path, network)
+            found = read_as_asked(path, network, export)
         except hydronet.InputError as error:
-            assert "--dates" in str(error), export.rows  # nothing else in these files is in doubt
-            order = {"%y": "year", "%m": "month", "%d": "day"}[export.form[:2]]
-            found = hydronet.read_readings(path, network, dates=f"{order}-first")
+            # A header that only repeats keeps its row of units, which the unit in a later cell may contradict.
+            assert "is given in both" in str(error), export.rows
+            continue
         values = {(each.id, t): v for each in found.sensors for t, v in zip(each.times, each.values, strict=True)}
         assert values == pytest.approx(export.readings, rel=1e-3), export.rows
