@@ -156,23 +156,13 @@ class ChunkSolver:
     def simulate(self, scenarios: Scenarios, keeping: Keeping, into: Chunk | None = None) -> Chunk:
         return self._simulate(scenarios, keeping, keeping.report_step, into or self.empty_chunk(scenarios, keeping))
 
-    def simulate_steps(self, scenarios: Scenarios, duration: int, nodes: Ints) -> Chunk:
-        """Heads and demands at every step, for sums over time. The summary has each step's time and length.
-
-        It is NaN in the rows after a scenario's last step, and in all the rows of one that failed.
-        """
-        times = self.network.times
-        step = min(times.hydraulic_step, times.pattern_step, times.report_step, scenarios.period or duration + 1)
-        while True:  # events add steps, so the room for them is a guess
-            step = -(-step // 2)
-            chunk = self.simulate_first_steps(scenarios, duration, nodes, duration // step + 1)
-            if not (chunk.summary[:, -1, reports.SUMMARY.index("seconds")] > 0).any():
-                return chunk
-
     def simulate_first_steps(
         self, scenarios: Scenarios, duration: int, nodes: Ints, room: int, links: Ints = NOTHING
     ) -> Chunk:
-        """As `simulate_steps`, but a scenario's steps beyond the first `room` are not kept."""
+        """Results at each of the first `room` steps. The summary has each step's time and length.
+
+        It is NaN in the rows after a scenario's last step, and in all the rows of one that failed.
+        """
         keeping = Keeping(room - 1, 0, 1, nodes, links, demands=True)  # which has that many rows
         chunk = self.empty_chunk(scenarios, keeping)
         chunk.summary[:] = np.nan

@@ -124,13 +124,13 @@ def test_bad_scenarios_are_refused(given, words):
         hydronet.simulate_batch(TOWN, **given)
 
 
-@pytest.mark.parametrize("step", ["1:00", "12:00"])  # the longer leaves too little room at first
+@pytest.mark.parametrize("step", ["1:00", "12:00"])
 def test_a_chunk_keeps_every_step_that_epanet_takes(write, step):
     times = "".join(f"{clock} TIMESTEP {step}\n" for clock in ("HYDRAULIC", "PATTERN", "REPORT"))
     path = write(TOWN.read_text().replace("[END]", f"[TIMES]\nDURATION 48:00\n{times}"))
     network, wanted = hydronet.read(path), epanet(path, extended=True, every_step=True)
     solver = ChunkSolver(network, demand_law(network.options, None, None, None), 1e-6)
-    chunk = solver.simulate_steps(Scenarios(9), 48 * 3600, network.junctions)
+    chunk = solver.simulate_first_steps(Scenarios(9), 48 * 3600, network.junctions, room=100)
     for summary, head in zip(chunk.summary, chunk.head, strict=True):
         is_step = np.isfinite(summary[:, 0])
         assert summary[is_step, 0] == pytest.approx(list(wanted), abs=2)
