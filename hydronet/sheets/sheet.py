@@ -32,6 +32,7 @@ from hydronet.text import decode
 
 _DELIMITERS = ",;\t|"
 _MOST_PROBLEMS = 200
+_MOST_UNNAMED = 16_384  # a spreadsheet has no more columns
 _LABEL_COLUMNS = ("id", "scenario", "zone")
 _WITH_UNIT = re.compile(r"([^a-zA-Z%]*[0-9])\s*([a-zA-Z%].*)")
 _GUARDED = re.compile(r"^'(?=\s*[=+\-@＝＋－＠])")  # as CSV output keeps a name from being a formula
@@ -97,6 +98,8 @@ class Sheet:
             raise InputError(Problem("The file is not CSV text.", "In the spreadsheet, save it as CSV.", self.file))
         self._text = text
         self._delimiter, self.header_line, headers = self._find_header(text, required)
+        if sum(not header.text for header in headers) > _MOST_UNNAMED:
+            self.refuse(f"The header has over {_MOST_UNNAMED:,} columns without a name.", "Remove them.")
         *above, body = text.split("\n", self.header_line)
         self.title_lines = self._title_lines(above)
         self._title_units = title_units(self.title_lines)

@@ -158,6 +158,7 @@ def test_times_that_pass_midnight_are_on_the_models_clock(read):
         ("time,Mill\n1,43\n99999999999999999999,42", "days after the start"),
         pytest.param(f"time,Mill\n1,{'1' * 100_000}x", "not a usable number", id="long number"),
         ("time,Mill\n2018-02-17 22:00 BRST,43\n2018-02-18 1:00 BRT,42", "the zone 'BRST'"),
+        pytest.param(f"time{',' * 20_000}Mill\n1,43", "without a name", id="wide header"),
         ("time (hhmm),Mill\n0675,43\n0700,43", "is not a time"),
         ("id,pressure\nMill,43\nid,flow\nP1,48", ":3: This second header"),
     ],
