@@ -167,10 +167,15 @@ def test_a_rota_with_gaps_or_strange_cells_is_refused(write):
     assert "r.csv:3" in run(*command, write("zone,0,1\nJ1,1,0\nJ2,1,maybe\nJ3,1,1\n", "r.csv"), code=2).stderr
 
 
-@pytest.mark.parametrize("twin", ["CÔTE", "Co\u0302te", "Côte."])
+@pytest.mark.parametrize("twin", ["CÔTE", "Côte."])
 def test_zone_names_that_only_look_alike_are_refused(write, twin):
     zones = write(f"id,zone\nJ1,Côte\nJ2,{twin}\n", "zones.csv")
     assert "zones.csv:3" in run("schedule", write(LOOP), "--available", 1, "--zones", zones, code=2).stderr
+
+
+def test_a_zone_name_is_the_same_however_its_accent_is_stored(write):
+    zones = write("id,zone\nJ1,Côte\nJ2,Co\u0302te\n", "zones.csv")
+    assert hydronet.read_zones(zones, hydronet.read(write(LOOP))) == {"J1": "Côte", "J2": "Côte"}
 
 
 def test_a_guessed_code_page_is_told_and_can_be_named(write):
