@@ -17,11 +17,11 @@ class Target(NamedTuple):
 
 
 # numpy does not report these instructions, so the kernels do without them.
-_UNREPORTED = "-bmi,-bmi2,-lzcnt,-movbe,-f16c"
+_UNREPORTED = "-bmi,-bmi2,-lzcnt,-movbe"
 _AVX512 = "AVX512F", "AVX512CD", "AVX512BW", "AVX512DQ", "AVX512VL"
 # The fastest comes first. The last of an architecture runs on every processor that numpy runs on.
 TARGETS = (
-    Target("x86-64-avx512", X86, ("AVX2", "FMA3", *_AVX512), "x86-64-v4", f"{_UNREPORTED},+avx512f,-prefer-256-bit"),
+    Target("x86-64-avx512", X86, ("AVX2", "FMA3", *_AVX512), "x86-64-v4", f"{_UNREPORTED},-prefer-256-bit"),
     Target("x86-64-avx2", X86, ("AVX2", "FMA3"), "x86-64-v3", _UNREPORTED),
     Target("x86-64-sse4", X86, ("SSE42", "POPCNT"), "x86-64-v2", ""),
     Target("arm64", ARM, (), "generic", "+reserve-x18"),  # macOS and Windows keep that register for themselves
