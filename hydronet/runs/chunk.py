@@ -94,6 +94,7 @@ class ChunkSolver:
 
     `switched` are the links that scenarios command, and `emitting` the junctions that they give an emitter.
     Without `any_junction_draws`, they may give a demand only to junctions that have one.
+    With `starts_cold`, an instant starts from a guess. That suits a single scenario that is far from the model.
     """
 
     def __init__(
@@ -105,12 +106,13 @@ class ChunkSolver:
         emitting: Ints = NOTHING,
         is_stable: bool = False,
         any_junction_draws: bool = True,
+        starts_cold: bool = False,
     ) -> None:
         self.bars_vacuum = np.zeros(0, bool)
         self.network, self._threads = network, threading.local()
         self._settings = Settings(Stopping(tolerance), is_stable=is_stable)
         self.setup = Setup(network, law, switched, emitting, any_junction_draws)
-        self.system = self.setup.system
+        self.system, self._starts_cold = self.setup.system, starts_cold
 
     def barring_vacuum(self, nodes: Bools) -> Self:
         """The same solver, but a scenario fails where water leaves one of these nodes in a vacuum."""
@@ -178,7 +180,7 @@ class ChunkSolver:
 
     @cached_property
     def _instant(self) -> Course:
-        return self.setup.course(start=self._runner().solved_start())
+        return self.setup.course(start=None if self._starts_cold else self._runner().solved_start())
 
     def _runner(self) -> Runner:
         if not hasattr(self._threads, "runner"):

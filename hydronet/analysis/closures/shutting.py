@@ -92,7 +92,9 @@ def _without_vacuum(
         crest = int(failure.upstream_ends[0])
         network = with_siphon_limited(solver.network, crest, failure.links[failure.upstream_ends == crest])
         bars_vacuum = np.pad(solver.bars_vacuum, (0, len(network.node_ids) - len(solver.bars_vacuum)))
-        solver = ChunkSolver(network, solver.system.law, terms.tolerance, shutdown.links, any_junction_draws=False)
+        solver = ChunkSolver(
+            network, solver.system.law, terms.tolerance, shutdown.links, any_junction_draws=False, starts_cold=True
+        )
         solver = solver.barring_vacuum(bars_vacuum)
         (limited,) = _losses(solver, terms, [shutdown], [commands])
         if limited.failure and limited.failure.code != _VACUUM:
