@@ -9,6 +9,7 @@ import numpy as np
 from hydronet.analysis.closures.segments import Shutdown
 from hydronet.arrays import Bools, Floats, Ints
 from hydronet.errors import Notice
+from hydronet.hydraulics.failures import Failure
 
 _NOTICEABLE = 0.01  # of a consumer's demand
 _LEAST_FLOW = 1e-12
@@ -24,10 +25,11 @@ class Loss(NamedTuple):
     worst_hit: dict[int, float]  # by node, and the worst first
     first_short: float = np.nan
     failure: Notice | None = None
+    diagnosis: Failure | None = None  # the same by numbers, where the solve gave it
 
     @classmethod
-    def unknown(cls, failure: Notice) -> "Loss":
-        return cls(np.nan, np.nan, np.nan, 0, {}, np.nan, failure)
+    def unknown(cls, failure: Notice, diagnosis: Failure | None = None) -> "Loss":
+        return cls(np.nan, np.nan, np.nan, 0, {}, np.nan, failure, diagnosis)
 
     @property
     def shortfall(self) -> float:

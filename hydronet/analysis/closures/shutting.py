@@ -86,7 +86,8 @@ def _without_vacuum(
     for _ in range(_MOST_SIPHONS):
         if loss.failure is None or loss.failure.code != _VACUUM:
             break
-        if (failure := _diagnosis(solver, commands, terms.outage)) is None or failure.code != _VACUUM:
+        failure = loss.diagnosis or _diagnosis(solver, commands, terms.outage)
+        if failure is None or failure.code != _VACUUM:
             break
         # The others mostly recover once the deepest is limited, and many valves at once may not settle.
         crest = int(failure.upstream_ends[0])
@@ -126,7 +127,7 @@ def _at_instant(
         chunk, own = solver.solve(scenarios, without_flows, settles=True), slice(len(before))
         lost = Lost.of(some, chunk.head[:, own], chunk.required[:, own], chunk.delivered[:, own], before)
         for row, loss in enumerate(lost.summed_up(terms.most_named, terms.noise)):
-            yield Loss.unknown(chunk.failures[row]) if row in chunk.failures else loss
+            yield Loss.unknown(chunk.failures[row], chunk.diagnoses.get(row)) if row in chunk.failures else loss
 
 
 def _through_outage(
