@@ -82,12 +82,13 @@ class Baseline:
         if twin and (twin.excess[bound] + self._margins[bound.quantity] >= excess)[excess > 0].all():  # the usual case
             return np.full(len(excess), np.nan), twin.values[bound]
         excused_until = np.full(len(excess), step.start)
+        slack = self._slack if step.start else 0  # both runs start together, so nothing has moved at time 0
         for seen in self._near:
             margin = self._margins[bound.quantity]
             margin += seen.step.drift(step.start) if bound.quantity in ("pressure", "level") else 0.0
             is_as_bad = seen.excess[bound] + margin >= excess
-            goes_on = is_as_bad & (seen.step.start - self._slack <= excused_until)
-            excused_until[goes_on] = np.maximum(excused_until[goes_on], _end_of(seen.step) + self._slack)
+            goes_on = is_as_bad & (seen.step.start - slack <= excused_until)
+            excused_until[goes_on] = np.maximum(excused_until[goes_on], _end_of(seen.step) + slack)
         is_excused = excused_until >= (_end_of(step) if bound.quantity in _HELD else step.start + 1)
         when = np.where(is_excused, step.start, excused_until)
         for seen in self._near:

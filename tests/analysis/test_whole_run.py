@@ -9,7 +9,7 @@ import pytest
 
 import hydronet
 from tests.reference import epanet
-from tests.support import HOUR, INPUTS, LIBRARY, TOWN, by_id, codes, run, run_csv, run_json
+from tests.support import HOUR, INPUTS, LIBRARY, LOOP, TOWN, by_id, codes, run, run_csv, run_json
 
 CASES = INPUTS / "verdicts"
 LINE, BETWEEN = CASES / "line.inp", CASES / "between-reports.inp"
@@ -205,3 +205,17 @@ def test_a_limit_with_nothing_to_test_does_not_pass(write):
     limits = write("[pressure]\nmin = 1\n[starts]\nmax = 2", "l.toml")
     cases = ElementTree.fromstring(run("check", TOWN, "--limits", limits, "--format", "junit").stdout).iter("testcase")
     assert [[part.tag for part in case] for case in cases if "starts" in case.get("name")] == [["skipped"]]
+
+
+def test_a_breach_at_the_start_is_not_a_later_one_that_has_moved(read_text):
+    network = read_text(LOOP + "[TIMES]\nDuration 3:00\n")
+
+    def passes(old_start, new_start):
+        old, new = (
+            hydronet.simulate(hydronet.change(network, "P1", "status", "closed", at=start, until=2 * 3600))
+            for start in (old_start, new_start)
+        )
+        return hydronet.check(new, pressure=(20, None), baseline=old).passed
+
+    assert passes(old_start=3600 + 360, new_start=3600)
+    assert not passes(old_start=360, new_start=0)
