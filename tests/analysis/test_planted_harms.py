@@ -85,6 +85,8 @@ def test_the_gates_find_what_epanets_steps_show(seed, write):
     lasts = ((np.diff(times, append=np.inf) >= BRIEFEST) & (times < sound_until))[:, None]
     drift = (old_drift + new_drift)[:, None] + DOUBT
 
+    if not (was > 1).any():
+        pytest.skip("no consumer has a pressure to lose")
     limit = float(np.quantile(was[was > 1], np.random.default_rng(seed).uniform(0, 0.6)))
     is_harm = lasts & (now < limit - DOUBT) & (was - now > MARGIN + drift)
     is_near = np.abs(times[:, None] - times) <= TIME_MARGIN + BRIEFEST
