@@ -4,11 +4,11 @@ import numpy as np
 
 from hydronet.network.codes import PIPE
 from hydronet.network.topology import grouped
+from hydronet.physics.status import STILL_FLOW
 from hydronet.runs.solution import Solution
 
 # A share of the pressures, and what they must be within: metres, or a share of the greatest head loss.
 _PRESSURE_BANDS = ((0.85, 0.5, 0.05), (0.95, 0.75, 0.075), (1.0, 2.0, 0.15))
-_LEAST_FLOW = 1e-6  # m3/s
 
 
 def pressure_bands(greatest_loss: float) -> list[tuple[float, float]]:
@@ -25,7 +25,7 @@ def greatest_head_loss(solution: Solution) -> float:
     from scipy.sparse.csgraph import dijkstra
 
     network, nodes = solution.network, len(solution.head)
-    links = np.flatnonzero(np.abs(solution.flow) > _LEAST_FLOW)
+    links = np.flatnonzero(np.abs(solution.flow) > STILL_FLOW)
     start, end, is_forward = network.start[links], network.end[links], solution.flow[links] > 0
     upstream, downstream = np.where(is_forward, start, end), np.where(is_forward, end, start)
     loss = np.where(network.link_kind[links] == PIPE, np.abs(solution.head[start] - solution.head[end]), 0.0)

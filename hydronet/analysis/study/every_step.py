@@ -8,7 +8,7 @@ import numpy as np
 from hydronet.analysis.extremes import Extreme
 from hydronet.analysis.limits import Range
 from hydronet.analysis.study.spread import breaches, served
-from hydronet.arrays import Bools, Floats
+from hydronet.arrays import Bools, Floats, slices
 from hydronet.network.model import Network
 from hydronet.runs.chunk import Chunk, ChunkSolver, Keeping
 from hydronet.runs.scenarios import Scenarios
@@ -49,7 +49,7 @@ class JudgedRuns:
         self.at_nodes, self.overview = _judged(solver.network, self.steps, limits)
         # Runs that need more room are made again, fewer at a time, so that they take no more memory.
         self._is_cut_short, size = self.steps.summary[:, -1, _SECONDS] > 0, max(scenarios.count // _MORE_ROOM, 1)
-        for rows in (slice(first, first + size) for first in range(0, scenarios.count, size)):
+        for rows in slices(scenarios.count, size):
             if self._is_cut_short[rows].any():
                 again = JudgedRuns(solver, scenarios[rows], keeping, limits, _MORE_ROOM * room)
                 for array, part in zip(self._arrays(), again._arrays(), strict=True):

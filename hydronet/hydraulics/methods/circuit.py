@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array, vstack
 from scipy.sparse.linalg import splu
 
-from hydronet.arrays import Floats
+from hydronet.arrays import Floats, first_places
 from hydronet.hydraulics.equations import Equations, Lines, Step
 from hydronet.hydraulics.laplacian import SingularStep
 from hydronet.hydraulics.methods.base import Method
@@ -39,7 +39,7 @@ class Circuit:
     @cached_property
     def loop_matrix(self) -> csr_array:
         entries = np.array([entry for loop in self.loops for entry in loop], int).reshape(-1, 2)
-        first = np.cumsum([0, *map(len, self.loops)])
+        first = first_places(map(len, self.loops))
         shape = (len(self.loops), self._equations.branches.count)
         return csr_array((entries[:, 1].astype(float), entries[:, 0], first), shape=shape)
 
