@@ -41,11 +41,12 @@ def engine_description() -> str:
 
 def _numpy_by_choice() -> str | None:
     """The setting that asks for the numpy engine, if any does."""
-    chosen = os.environ.get("HYDRONET_ENGINE", "")
-    if chosen.strip().lower() not in ("", "compiled", "numpy"):
-        raise InputError(Problem(f"HYDRONET_ENGINE is {chosen!r}, which is no engine.", "Use compiled or numpy."))
-    if chosen.strip():
-        return "HYDRONET_ENGINE" if chosen.strip().lower() == "numpy" else None
+    given = os.environ.get("HYDRONET_ENGINE", "")
+    chosen = given.strip().lower()
+    if chosen not in ("", "compiled", "numpy"):
+        raise InputError(Problem(f"HYDRONET_ENGINE is {given!r}, which is no engine.", "Use compiled or numpy."))
+    if chosen:
+        return "HYDRONET_ENGINE" if chosen == "numpy" else None
     return None if os.environ.get("NUMBA_DISABLE_JIT", "0") in ("0", "") else "NUMBA_DISABLE_JIT"
 
 
