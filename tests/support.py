@@ -19,6 +19,8 @@ SAMPLES = ROOT / "sample_networks"
 TOWN = SAMPLES / "town.inp"
 INPUTS = ROOT / "tests" / "inputs"
 FAULTS = INPUTS / "faults"
+VERDICTS = INPUTS / "verdicts"
+FILES = INPUTS / "files"
 LIBRARY = Path(importlib.util.find_spec("wntr").origin).parent / "library" / "networks"
 HOUR = 3600
 

@@ -6,9 +6,7 @@ import pytest
 
 import hydronet
 from tests.reference import epanet
-from tests.support import INPUTS, codes, hazen_williams, run, run_json
-
-VERDICTS = INPUTS / "verdicts"
+from tests.support import VERDICTS, codes, hazen_williams, run, run_json
 
 
 def pressures_of(path, ids, elevation=0.0):

@@ -3,11 +3,11 @@
 import pytest
 
 import hydronet
-from tests.support import INPUTS, LOOP, TOWN, codes, run
+from tests.support import LOOP, TOWN, VERDICTS, codes, run
 
 
 def test_pumps_that_run_in_one_result_only_are_named():
-    path = INPUTS / "verdicts" / "series-power.inp"
+    path = VERDICTS / "series-power.inp"
     stderr = run("compare", path, "--eps", "--methods", "gga", "--reference", "epanet").stderr
     assert "gga and EPANET disagree from 2:00 (2:00 AM): only in gga does water pass pump Low, pump High." in stderr
 

@@ -3,9 +3,8 @@
 import pytest
 
 import hydronet
-from tests.support import HOUR, INPUTS, run, run_json
+from tests.support import HOUR, VERDICTS, run, run_json
 
-VERDICTS = INPUTS / "verdicts"
 STAR = """[JUNCTIONS]
 North 100 50
 South 100 50

@@ -3,9 +3,9 @@
 import pytest
 
 import hydronet
-from tests.support import INPUTS
+from tests.support import VERDICTS
 
-LINE = INPUTS / "verdicts" / "line.inp"
+LINE = VERDICTS / "line.inp"
 INPUTS_AND_TOOLS = {"Bounds", "Curves", "Network", "NetworkBuilder", "PreparedModel", "Readings", "Run"}
 MESSAGES = {"HydronetError", "InputError", "NoSolutionError", "Notice", "Problem"}
 

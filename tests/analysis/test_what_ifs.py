@@ -11,9 +11,8 @@ from hydronet.output.classed_map import criticality_map, fire_flow_map
 from hydronet.output.report.criticality import criticality_report
 from hydronet.output.report.fire_flow import fire_flow_report
 from tests.reference import FLOW_SIZES
-from tests.support import INPUTS, by_id, codes, hazen_williams, run, run_csv, run_json
+from tests.support import VERDICTS, by_id, codes, hazen_williams, run, run_csv, run_json
 
-CASES = INPUTS / "verdicts"
 GPM, FOOT, INCH = FLOW_SIZES[1], 0.3048, 0.0254
 RESIDUAL = 20 / 0.4333  # ft
 
@@ -43,12 +42,12 @@ def rules(*pairs):
 )
 def test_a_fire_starts_a_pump(name, need, flow):
     for flags, code in (((), 0), (("--flow", need), 0), (("--flow", 70), 1)):
-        (row,) = run_json("fireflow", CASES / f"{name}.inp", "--nodes", "H", *flags, code=code)["hydrants"]
+        (row,) = run_json("fireflow", VERDICTS / f"{name}.inp", "--nodes", "H", *flags, code=code)["hydrants"]
         assert row["available_flow"] == pytest.approx(flow, abs=0.03)
 
 
 def test_a_plain_solve_still_has_no_rule_act_at_time_0():
-    network = hydronet.change(CASES / "rule-ignored-in-criticality.inp", "Duty", "status", "closed")
+    network = hydronet.change(VERDICTS / "rule-ignored-in-criticality.inp", "Duty", "status", "closed")
     assert not hydronet.solve(network).flow.any()
 
 
@@ -93,7 +92,7 @@ def test_a_stalled_power_pump_in_us_units(read_text):
 
 @pytest.mark.usefixtures("each_engine")
 def test_a_closure_starts_the_standby(read_text):
-    (row,) = run_json("criticality", CASES / "rule-ignored-in-criticality.inp", "--links", "Duty")["closures"]
+    (row,) = run_json("criticality", VERDICTS / "rule-ignored-in-criticality.inp", "--links", "Duty")["closures"]
     assert row["shortfall"] == pytest.approx(0, abs=1e-6)
     pipes = "Main R T 500 8 120, In R A 500 8 120 0 Closed, Out A T 500 8 120 0 Closed"
     chain = rules(
@@ -144,7 +143,7 @@ def test_rules_that_hunt_in_the_normal_state_are_named_and_left_out(read_text):
 
 
 def test_a_fire_flow_is_limited_by_a_vacuum():
-    arguments = "fireflow", CASES / "fire-flow-through-vacuum.inp", "--nodes", "Hyd", "--flow", 22
+    arguments = "fireflow", VERDICTS / "fire-flow-through-vacuum.inp", "--nodes", "Hyd", "--flow", 22
     (row,) = run_json(*arguments, code=1)["hydrants"]
     wanted = 1000 * (22.1 / hazen_williams(1, 2500, 0.15, 120)) ** (1 / 1.852) - 2
     assert row["available_flow"] == pytest.approx(wanted, rel=1e-3) == pytest.approx(15.8, abs=0.12)
@@ -190,12 +189,12 @@ def test_two_mains_share_what_one_siphon_passes(read_text):
 
 
 def test_a_pumps_suction_does_not_lead():
-    arguments = "fireflow", CASES / "suction.inp", "--flow", 1000
+    arguments = "fireflow", VERDICTS / "suction.inp", "--flow", 1000
     assert [row["id"] for row in run_csv(*arguments, code=1)] == ["In", "Out", "Town", "Lane"]
     assert len(run_json(*arguments, code=1)["hydrants"]) == 4
     rows = run(*arguments, code=1).stdout.splitlines()[-4:]
     assert [row.split()[0] for row in rows] == ["Lane", "Town", "Out", "In"] and "out of reach" in rows[0]
-    result = hydronet.fire_flow(CASES / "suction.inp", flow=1000 * GPM)
+    result = hydronet.fire_flow(VERDICTS / "suction.inp", flow=1000 * GPM)
     shown = fire_flow_map(result, result.network.units)
     assert result.network.name_nodes(shown.ringed_nodes) == ("Lane",)
     assert "weakest is Lane" in fire_flow_report(result, result.network.units).findings[0].text
@@ -209,7 +208,7 @@ def test_a_tanks_inlet_does_not_lead_but_a_low_consumer_does(write):
 
 
 def test_a_valve_that_is_shut_already_adds_nothing():
-    rows = run_csv("criticality", CASES / "shut-valve-ranked-critical.inp", "--valves", "tcv", "--table", "valves")
+    rows = run_csv("criticality", VERDICTS / "shut-valve-ranked-critical.inp", "--valves", "tcv", "--table", "valves")
     assert [(row["id"], round(float(row["increase (L/s)"]), 6)) for row in rows] == [("Inlet", 1), ("Boundary", 0)]
 
 
@@ -232,9 +231,9 @@ def test_a_valve_on_a_pipe_that_stays_shut(write, status, more, flags, increase)
 
 @pytest.mark.usefixtures("each_engine")
 def test_a_stranded_well_throttles():
-    first = run_json("criticality", CASES / "well-behind-check.inp")["closures"][0]
+    first = run_json("criticality", VERDICTS / "well-behind-check.inp")["closures"][0]
     assert (first["id"], first["shortfall"]) == ("Main", pytest.approx(10))
-    first = run_json("criticality", CASES / "well-fills-tank.inp", "--outage", 8)["closures"][0]
+    first = run_json("criticality", VERDICTS / "well-fills-tank.inp", "--outage", 8)["closures"][0]
     assert (first["id"], first["volume"]) == ("Outlet", pytest.approx(288))
 
 

@@ -9,10 +9,9 @@ import pytest
 
 import hydronet
 from tests.reference import epanet
-from tests.support import HOUR, INPUTS, LIBRARY, LOOP, TOWN, by_id, codes, run, run_csv, run_json
+from tests.support import HOUR, LIBRARY, LOOP, TOWN, VERDICTS, by_id, codes, run, run_csv, run_json
 
-CASES = INPUTS / "verdicts"
-LINE, BETWEEN = CASES / "line.inp", CASES / "between-reports.inp"
+LINE, BETWEEN = VERDICTS / "line.inp", VERDICTS / "between-reports.inp"
 NET1 = LIBRARY / "Net1.inp"
 # In US units, with a report every six hours. Farm draws 2 gpm through 3,000 ft of 8 in pipe.
 BRANCHES = """[JUNCTIONS]
@@ -85,7 +84,7 @@ def test_summaries_and_pages_see_every_step(tmp_path):
 
 
 def test_an_outage_at_night_does_not_excuse_one_by_day():
-    model, change = CASES / "baseline-masked.inp", "P13 status closed at 7:00 until 13:00"
+    model, change = VERDICTS / "baseline-masked.inp", "P13 status closed at 7:00 until 13:00"
     found = failing(model, "--baseline", model, "--eps", "--pressure", "20:", "--set", change)
     assert found.keys() == {"Bridge", "Mill", "Meadow", "Quay"}
     assert all((row["start"], row["end"]) == (7 * HOUR, 13 * HOUR) and row["before"] > 20 for row in found.values())
@@ -109,7 +108,7 @@ def test_a_known_breach_may_move_by_the_time_margin_only(times, flags, code, wri
 
 
 def test_both_models_run_for_the_longer_duration(write, read_text):
-    assert "Quay" in failing(CASES / "baseline-short-run.inp", "--baseline", TOWN, "--eps", "--pressure", "20:")
+    assert "Quay" in failing(VERDICTS / "baseline-short-run.inp", "--baseline", TOWN, "--eps", "--pressure", "20:")
     late = BRANCHES + shut(20, 21)
     short = hydronet.simulate(read_text(late.replace("Duration 24", "Duration 4")))
     assert not hydronet.check(short, pressure=(10, None), baseline=hydronet.simulate(read_text(BRANCHES))).passed
@@ -134,7 +133,7 @@ def test_a_new_violation_has_the_baselines_value(write):
 
 
 def test_a_run_is_lengthened_until_ages_fail_or_settle(write):
-    document = run_json("check", CASES / "dead-end.inp", "--age", 48, code=1)
+    document = run_json("check", VERDICTS / "dead-end.inp", "--age", 48, code=1)
     assert by_id(document["violations"]).keys() == {"End"} and "lower bound" in warnings_of(document)["age-rising"]
     path = write(BRANCHES)
     assert failing(path, "--age", "2.6 d")["Farm"]["value"] == pytest.approx(FARM_AGE, abs=0.2)
@@ -150,7 +149,7 @@ def test_ages_that_are_rising_in_both_models_are_compared_once_they_settle(write
 
 
 def test_a_duration_too_short_for_ages_is_no_bare_pass(write):
-    for path in (CASES / "dead-end.inp", write(BRANCHES)):
+    for path in (VERDICTS / "dead-end.inp", write(BRANCHES)):
         arguments = "check", path, "--age", 48, "--duration", 24
         assert "too short" in warnings_of(run_json(*arguments))["limits-untested"]
         assert "NOT TESTED" in run(*arguments).stdout
@@ -164,7 +163,7 @@ def test_solve_calls_a_rising_age_a_lower_bound(flags, is_rising, write):
 
 def test_empty_pipes_at_the_start_are_named_with_a_warm_up(write):
     dosed = write(BRANCHES.replace("Farm 25 2", "Farm 25 20") + "Quality Chlorine mg/L\n[QUALITY]\nLake 1\n")
-    for path in (CASES / "chlorine.inp", dosed):
+    for path in (VERDICTS / "chlorine.inp", dosed):
         message = warnings_of(run_json("check", path, "--concentration", "0.2:", code=1))["warm-up"]
         hours = message.removesuffix(".").split("--warm-up ")[1]
         assert "start empty" in message and run_json("check", path, "--concentration", "0.2:", "--warm-up", hours)

@@ -5,9 +5,8 @@ import pytest
 
 from tests.random_networks import random_model
 from tests.reference import epanet, epanet_extras
-from tests.support import INPUTS, LOOP, TOWN, by_id, run, run_csv, run_json
+from tests.support import LOOP, TOWN, VERDICTS, by_id, run, run_csv, run_json
 
-CASES = INPUTS / "verdicts"
 NARROW = TOWN.read_text().replace("520     200", "520     100")
 
 
@@ -140,7 +139,7 @@ def test_the_models_are_compared_even_without_a_solution(write, tmp_path):
 
 
 def test_an_outage_between_report_times_is_found_with_its_volume(write):
-    arguments = "diff", CASES / "line.inp", CASES / "between-reports.inp", "--eps", "--max-pressure-change", 1
+    arguments = "diff", VERDICTS / "line.inp", VERDICTS / "between-reports.inp", "--eps", "--max-pressure-change", 1
     document = run_json(*arguments, code=1)
     assert {row["id"] for row in document["pressures"] if row["new"] is None} == {"B", "C"}
     assert document["volumes"]["shortfall"] == {"old": 0, "new": pytest.approx(2 * 0.005 * 1.8 * 3000)}

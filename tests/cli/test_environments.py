@@ -6,7 +6,7 @@ import subprocess
 
 import pytest
 
-from tests.support import INPUTS, LOOP, TOWN, command_line, python, run_json
+from tests.support import FILES, LOOP, TOWN, command_line, python, run_json
 
 
 def output_under(settings, *arguments, cwd=None):
@@ -45,6 +45,6 @@ main.main()
 
 @pytest.mark.parametrize("name", ["~@Pump-1", "%USERNAME%", "*.inp"])
 def test_on_windows_an_id_stays_as_typed_and_a_path_finds_the_home_folder(name, write, tmp_path):
-    write((INPUTS / "files" / "windows-tilde.inp").read_text().replace("~@Pump-1", name))
+    write((FILES / "windows-tilde.inp").read_text().replace("~@Pump-1", name))
     script = AS_ON_WINDOWS.format(home=str(tmp_path), arguments=["solve", "~/net.inp", "--links", name])
     assert python(script, cwd=tmp_path).splitlines()[1].startswith(f"0,{name},pipe,")

@@ -4,9 +4,9 @@ import pytest
 
 from hydronet.cli import options
 from hydronet.cli.main import main
-from tests.support import INPUTS, LOOP, TOWN, run, run_json
+from tests.support import LOOP, TOWN, VERDICTS, run, run_json
 
-LINE = INPUTS / "verdicts" / "line.inp"
+LINE = VERDICTS / "line.inp"
 US_LOOP = LOOP.replace("LPS", "GPM").replace(" 200 ", " 2 ").replace(" 150 ", " 1.5 ").replace(" 100 ", " 1 ")
 
 

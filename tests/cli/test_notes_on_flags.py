@@ -6,9 +6,8 @@ import pytest
 
 from hydronet.cli.idle_flags import RULES
 from hydronet.cli.main import main
-from tests.support import INPUTS, LIBRARY, SAMPLES, TOWN, run
+from tests.support import LIBRARY, SAMPLES, TOWN, VERDICTS, run
 
-VERDICTS = INPUTS / "verdicts"
 FILES = {
     "line": VERDICTS / "line.inp",
     "tank": VERDICTS / "tank.inp",

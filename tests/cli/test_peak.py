@@ -3,9 +3,9 @@
 import pytest
 
 import hydronet
-from tests.support import HOUR, INPUTS, run, run_json
+from tests.support import HOUR, VERDICTS, run, run_json
 
-LINE, NO_DURATION = (INPUTS / "verdicts" / name for name in ("line.inp", "no-duration.inp"))
+LINE, NO_DURATION = (VERDICTS / name for name in ("line.inp", "no-duration.inp"))
 # The patterns have two and three steps, and both are high in the sixth: 300 + 100 gpm. The first step is skipped.
 TWO_PATTERNS = """[JUNCTIONS]
 East 100 100 two

@@ -5,7 +5,7 @@ import wntr
 
 import hydronet
 from tests.reference import epanet_extras
-from tests.support import INPUTS, LIBRARY
+from tests.support import FILES, LIBRARY
 
 NET1 = (LIBRARY / "Net1.inp").read_text().replace("[END]", "")
 DATA = """[CURVES]
@@ -108,7 +108,7 @@ def test_any_number_of_faults_blocks_no_hydraulics(read_text):
     ],
 )
 def test_loose_lines_that_epanet_takes(units, more, wanted, write):
-    text = (INPUTS / "files" / "quality-line.inp").read_text().replace("LPS", units)
+    text = (FILES / "quality-line.inp").read_text().replace("LPS", units)
     path = write(text.replace("[END]", more))
     found = hydronet.simulate(path, quality="file").quality[-1, 1]
     assert found == pytest.approx(wanted or epanet_extras(path).nodes[4 * 3600]["B"], abs=0.005)

@@ -3,9 +3,8 @@
 import pytest
 
 from tests.reference import epanet
-from tests.support import INPUTS, run_json
+from tests.support import VERDICTS, run_json
 
-CASES = INPUTS / "verdicts"
 MODEL = """[JUNCTIONS]
 A 0 0
 B 0 80
@@ -30,7 +29,7 @@ def rule(name, condition, setting, rest=""):
 
 
 def test_two_rules_of_equal_priority():
-    document = run_json("diff", CASES / "diff-misses-rule-order.inp", CASES / "diff-misses-rule-order-new.inp")
+    document = run_json("diff", VERDICTS / "diff-misses-rule-order.inp", VERDICTS / "diff-misses-rule-order-new.inp")
     (row,) = document["differences"]
     assert (row["property"], row["old"], row["new"]) == ("order on V", "night, then low", "low, then night")
     assert not document["identical"]

@@ -12,9 +12,8 @@ from wntr.epanet.toolkit import ENepanet
 import hydronet
 from hydronet.inp.timer_words import exact_words
 from tests.reference import epanet, epanet_project
-from tests.support import HOUR, INPUTS, LOOP, TOWN, run, seeds
+from tests.support import FILES, HOUR, LOOP, TOWN, run, seeds
 
-FILES = INPUTS / "files"
 DAY = 24 * HOUR
 
 

@@ -4,7 +4,7 @@ import wntr
 
 import hydronet
 from tests.reference import epanet, epanet_extras
-from tests.support import INPUTS, LIBRARY, TOWN, run, strict_json
+from tests.support import FILES, INPUTS, LIBRARY, TOWN, run, strict_json
 
 AWKWARD = ["pressure-units-kpa", "emitter-exponent-us-units", "units-cms", "keywords-abbreviated", "control-disabled"]
 
@@ -48,7 +48,7 @@ def test_what_wntr_lacks_is_refused_by_name(name, words):
 )
 @pytest.mark.parametrize("node", ["A", "MASS"])
 def test_a_source_keeps_its_strength(old, new, wanted, node, read_text, tmp_path):
-    text = (INPUTS / "files" / "wntr-mass.inp").read_text().replace(old, new).replace(" A ", f" {node} ")
+    text = (FILES / "wntr-mass.inp").read_text().replace(old, new).replace(" A ", f" {node} ")
     wntr.network.write_inpfile(hydronet.to_wntr(read_text(text)), str(tmp_path / "wntr.inp"))
     assert epanet_extras(tmp_path / "wntr.inp").nodes[4 * 3600][node] == pytest.approx(wanted, rel=1e-3)
 
@@ -58,7 +58,7 @@ def test_specific_gravity_is_kept_and_its_effect_in_epanet_2_2_is_named(
     units, size, read_text, caplog, tmp_path, monkeypatch
 ):
     monkeypatch.chdir(tmp_path)
-    text = (INPUTS / "files" / "gravity-2.2.inp").read_text().replace("LPS", units).replace("R 90", "R 190")
+    text = (FILES / "gravity-2.2.inp").read_text().replace("LPS", units).replace("R 90", "R 190")
     network = read_text(text)
     model, own = hydronet.to_wntr(network), hydronet.solve(network).head[network.node_index("B")]
     assert model.options.hydraulic.specific_gravity == 1.025
@@ -72,8 +72,6 @@ def test_specific_gravity_is_kept_and_its_effect_in_epanet_2_2_is_named(
 def test_epanet_2_2_as_a_reference_allows_for_specific_gravity(write, monkeypatch):
     without_2_3 = write("raise ImportError", "epanet.py").parent
     monkeypatch.setenv("PYTHONPATH", str(without_2_3))
-    result = run(
-        "compare", INPUTS / "files" / "gravity-2.2.inp", "--methods=gga", "--reference=epanet", "--format=json"
-    )
+    result = run("compare", FILES / "gravity-2.2.inp", "--methods=gga", "--reference=epanet", "--format=json")
     assert "2.2" in result.stdout.replace("gravity-2.2", "")
     assert strict_json(result.stdout)["methods"][0]["head"]["rmse"] < 1e-3

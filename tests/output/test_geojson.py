@@ -2,9 +2,8 @@
 
 import pytest
 
-from tests.support import INPUTS, LIBRARY, run, strict_json
+from tests.support import FILES, LIBRARY, run, strict_json
 
-FILES = INPUTS / "files"
 UTM_32 = {"type": "name", "properties": {"name": "urn:ogc:def:crs:EPSG::32632"}}
 
 

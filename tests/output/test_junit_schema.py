@@ -4,9 +4,8 @@ from xml.etree import ElementTree
 
 import pytest
 
-from tests.support import INPUTS, LIBRARY, TOWN, run
+from tests.support import FILES, LIBRARY, TOWN, run
 
-FILES = INPUTS / "files"
 COUNTS = {"tests", "failures", "errors"}
 # For each element: the attributes that it must have, those that it may have, and its children.
 SCHEMA = {

@@ -7,7 +7,7 @@ import pytest
 
 from hydronet.output.table import Column, Table
 from hydronet.output.workbook import write_workbook
-from tests.support import INPUTS, run, run_csv
+from tests.support import FILES, run, run_csv
 
 
 def records(file):
@@ -21,7 +21,7 @@ def whole(record, name):
 
 
 def test_every_link_of_a_large_segment_is_in_the_workbook(tmp_path):
-    files = INPUTS / "files"
+    files = FILES
     command = "criticality", files / "xlsx-long-cell.inp", "--valves", files / "xlsx-long-cell.valves.csv"
     command += "--links", "WATERMAIN-NORTH-DISTRICT-000002", "--table", "segments"
     run(*command, "-o", tmp_path / "out.xlsx")

@@ -7,9 +7,8 @@ import pytest
 
 import hydronet
 from tests.reference import epanet_extras
-from tests.support import HOUR, INPUTS, codes, run
+from tests.support import HOUR, VERDICTS, codes, run
 
-VERDICTS = INPUTS / "verdicts"
 GPM, INCH, FOOT = 6.30901964e-5, 0.0254, 0.3048
 # The mill rests for 8 hours a day. It has a closed emergency feed, and a hydrant's stub that is drawn towards it.
 MILL = """[JUNCTIONS]

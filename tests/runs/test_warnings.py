@@ -3,9 +3,8 @@
 import pytest
 
 import hydronet
-from tests.support import INPUTS, codes, run, run_json
+from tests.support import VERDICTS, codes, run, run_json
 
-VERDICTS = INPUTS / "verdicts"
 STREET = """[JUNCTIONS]
 A 30 50
 B 30 50

@@ -9,9 +9,8 @@ from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 import hydronet
 from hydronet.sheets.workbook import worksheets
-from tests.support import INPUTS, LIBRARY, LOOP, TOWN, run
+from tests.support import FILES, LIBRARY, LOOP, TOWN, run
 
-FILES = INPUTS / "files"
 NET, NET1 = FILES / "net-si.inp", LIBRARY / "Net1.inp"
 
 

@@ -3,7 +3,7 @@ import pytest
 
 import hydronet
 from tests.reference import epanet_extras
-from tests.support import INPUTS, LIBRARY, by_id, codes, run, run_csv, run_json
+from tests.support import LIBRARY, VERDICTS, by_id, codes, run, run_csv, run_json
 
 # The pump's design point is 50 L/s at 30 m, which is the lift; the pipe loses next to nothing.
 LIFT = """[JUNCTIONS]
@@ -100,7 +100,7 @@ def test_the_batch_command_prices_each_scenario(write):
 
 
 def test_a_run_without_a_duration_is_priced_for_one_hour(each_engine):
-    path = INPUTS / "verdicts" / "energy-no-duration.inp"
+    path = VERDICTS / "energy-no-duration.inp"
     energy, kw = hydronet.simulate(path).energy, 9.802 * 0.025 * 42 / 0.75
     assert (energy.peak_kw[0], energy.efficiency[0], energy.hours_on[0]) == pytest.approx((kw, 0.75, 1), rel=1e-3)
     assert energy.cost_per_day == pytest.approx(24 * 0.1 * kw, rel=1e-3)
